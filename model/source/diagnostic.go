@@ -26,10 +26,17 @@ type Diagnostic struct {
 	Code     Code
 	Message  string
 	Related  []Related
+	Fixes    []Fix
 }
 
 // Related is another place that helps to explain a diagnostic.
 type Related struct {
 	Location
 	Message string
+}
+
+// A Fix is one way to put a diagnostic right, by one edit of its file.
+type Fix struct {
+	Title string
+	Edit  Edit
 }
