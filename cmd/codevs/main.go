@@ -53,6 +53,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newCompletionCommand(),
 		newInitCommand(),
+		newLSPCommand(),
 		newVersionCommand(),
 	)
 	return root

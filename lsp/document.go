@@ -1,0 +1,116 @@
+package lsp
+
+import (
+	"fmt"
+
+	"go.lsp.dev/protocol"
+
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// A document is one version of an editor's buffer. It is immutable.
+type document struct {
+	uri      string // as the client spells it
+	path     string // absolute, with symbolic links as they are; "" if it is not a file
+	language string
+	version  int32
+	text     *source.File // exactly the buffer
+}
+
+type didOpenParams struct {
+	TextDocument struct {
+		URI      string `json:"uri"`
+		Language string `json:"languageId"`
+		Version  int32  `json:"version"`
+		Text     string `json:"text"`
+	} `json:"textDocument"`
+}
+
+// didChangeParams can tell a range that is null or malformed from one at the
+// start of the text, which the library's type cannot.
+type didChangeParams struct {
+	TextDocument struct {
+		URI     string `json:"uri"`
+		Version int32  `json:"version"`
+	} `json:"textDocument"`
+	Changes []struct {
+		Range *protocol.Range `json:"range"`
+		Text  string          `json:"text"`
+	} `json:"contentChanges"`
+}
+
+type documentParams struct {
+	TextDocument uriParam `json:"textDocument"`
+}
+
+func (s *server) document(uri string) (*document, error) {
+	if doc := s.documents[documentKey(uri)]; doc != nil {
+		return doc, nil
+	}
+	return nil, fmt.Errorf("%s is not open", uri)
+}
+
+func (s *server) didOpen(params *didOpenParams) error {
+	item := params.TextDocument
+	if doc, err := s.document(item.URI); err == nil { // some clients reload a file like this
+		s.close(doc)
+	}
+	path := diskPath(item.URI)
+	doc := &document{item.URI, path, item.Language, item.Version, source.NewFile(path, item.Text)}
+	s.documents[documentKey(doc.uri)] = doc
+	for _, o := range s.observers {
+		o.opened(doc)
+	}
+	return nil
+}
+
+func (s *server) didChange(params *didChangeParams) error {
+	before, err := s.document(params.TextDocument.URI)
+	if err != nil {
+		return err
+	}
+	doc := *before
+	doc.version = params.TextDocument.Version
+	edits := make([]source.Edit, len(params.Changes))
+	for i, change := range params.Changes {
+		span := source.Span{End: len(doc.text.Text)}
+		if r := change.Range; r != nil {
+			start, end := s.client.offset(doc.text, r.Start), s.client.offset(doc.text, r.End)
+			span = source.Span{Start: min(start, end), End: max(start, end)}
+		}
+		edits[i] = source.Edit{Span: span, Text: change.Text}
+		doc.text = source.NewFile(doc.path, source.Apply(doc.text.Text, edits[i]))
+	}
+	s.documents[documentKey(doc.uri)] = &doc
+	for _, o := range s.observers {
+		o.changed(&doc, edits)
+	}
+	return nil
+}
+
+func (s *server) didSave(params *documentParams) error {
+	doc, err := s.document(params.TextDocument.URI)
+	if err != nil {
+		return err
+	}
+	for _, o := range s.observers {
+		o.saved(doc)
+	}
+	return nil
+}
+
+func (s *server) didClose(params *documentParams) error {
+	doc, err := s.document(params.TextDocument.URI)
+	if err != nil {
+		return err
+	}
+	s.close(doc)
+	return nil
+}
+
+func (s *server) close(doc *document) {
+	delete(s.documents, documentKey(doc.uri))
+	for _, o := range s.observers {
+		o.closed(doc)
+	}
+}

@@ -1,0 +1,148 @@
+// Package lsp is the language server: the only package that knows the Language
+// Server Protocol. Its handlers convert positions and call feature functions.
+//
+// Messages are read by one goroutine, which handles notifications in order and
+// never waits for the client. A request takes its place in that order, and
+// then runs beside later messages.
+package lsp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"go.lsp.dev/jsonrpc2"
+	"go.lsp.dev/protocol"
+	"go.uber.org/zap"
+
+	"github.com/codevs-lang/codevs/lsp/internal/transport"
+)
+
+// ErrNoShutdown is what [Serve] returns if the client leaves without having
+// asked the server to shut down.
+var ErrNoShutdown = errors.New("the client left without a shutdown request")
+
+// Options configure a server.
+type Options struct {
+	Version string      // told to the client
+	Log     *zap.Logger // may be nil
+}
+
+// A server holds one client's connection. Its fields belong to the goroutine
+// that reads messages; other goroutines are given the client.
+type server struct {
+	options  Options
+	log      *zap.Logger
+	stream   *transport.Stream
+	client   *client
+	inFlight *inFlight
+
+	phase     phase
+	folders   []folder
+	documents map[string]*document // by documentKey
+	observers []observer
+}
+
+// Serve speaks LSP over rw until the client leaves, and closes rw.
+func Serve(rw io.ReadWriteCloser, options Options) error {
+	if options.Log == nil {
+		options.Log = zap.NewNop()
+	}
+	stream, conn := transport.New(rw)
+	s := &server{
+		options:   options,
+		log:       options.Log,
+		stream:    stream,
+		client:    &client{conn: conn, log: options.Log},
+		inFlight:  &inFlight{cancels: map[jsonrpc2.ID]context.CancelFunc{}},
+		documents: map[string]*document{},
+	}
+	conn.Go(context.Background(), s.guard(s.handle))
+	<-conn.Done()
+	s.stopObservers()
+	switch {
+	case s.phase == shutDown:
+		return nil
+	case conn.Err() != nil:
+		return conn.Err()
+	default:
+		return ErrNoShutdown
+	}
+}
+
+// guard keeps the connection open whatever a handler does, and gives errors
+// the codes that the protocol has for them.
+func (s *server) guard(next jsonrpc2.Handler) jsonrpc2.Handler {
+	return func(ctx context.Context, req *jsonrpc2.Request) (result any, err error) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				s.log.Error("handler panicked", zap.String("method", req.Method()), zap.Any("cause", cause), zap.Stack("stack"))
+				err = fmt.Errorf("codevs has a bug: %v", cause)
+			}
+			switch {
+			case err == nil:
+			case !req.IsCall():
+				s.log.Warn("notification ignored", zap.String("method", req.Method()), zap.Error(err))
+				err = nil
+			case errors.Is(err, context.Canceled):
+				err = protocol.ErrRequestCancelled
+			case !errors.As(err, new(*jsonrpc2.Error)):
+				err = jsonrpc2.NewError(jsonrpc2.InternalError, err.Error())
+			}
+		}()
+		return next(ctx, req)
+	}
+}
+
+// handle routes a message. Its ctx and req are pooled, and must not outlive it.
+func (s *server) handle(ctx context.Context, req *jsonrpc2.Request) (any, error) {
+	method := req.Method()
+	s.log.Debug("received", zap.String("method", method))
+	if err := s.admit(method); err != nil {
+		return nil, err
+	}
+	if !req.IsCall() {
+		if handler := notifications[method]; handler != nil {
+			return nil, handler(s, req.Params())
+		}
+		return nil, nil
+	}
+	if handler := requests[method]; handler != nil {
+		return s.answer(ctx, req, handler)
+	}
+	return nil, jsonrpc2.Errorf(jsonrpc2.MethodNotFound, "%s is not supported", method)
+}
+
+var notifications = map[string]func(*server, []byte) error{
+	protocol.MethodCancelRequest:                      notification((*server).cancelRequest),
+	protocol.MethodExit:                               (*server).exit,
+	protocol.MethodTextDocumentDidOpen:                notification((*server).didOpen),
+	protocol.MethodTextDocumentDidChange:              notification((*server).didChange),
+	protocol.MethodTextDocumentDidSave:                notification((*server).didSave),
+	protocol.MethodTextDocumentDidClose:               notification((*server).didClose),
+	protocol.MethodWorkspaceDidChangeWorkspaceFolders: notification((*server).didChangeFolders),
+}
+
+var requests = map[string]func(*server, request) (any, error){
+	protocol.MethodInitialize: (*server).initialize,
+	protocol.MethodShutdown:   (*server).shutdown,
+}
+
+func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {
+	return func(s *server, raw []byte) error {
+		params, err := decode[P](raw)
+		if err != nil {
+			return err
+		}
+		return handler(s, params)
+	}
+}
+
+func decode[P any](raw []byte) (*P, error) {
+	params := new(P)
+	if err := protocol.Unmarshal(raw, params); err != nil {
+		return nil, jsonrpc2.NewError(jsonrpc2.InvalidParams, err.Error())
+	}
+	return params, nil
+}
