@@ -39,6 +39,10 @@ type File struct {
 	Decls    []Placed  // in the order of the text
 	Problems []Problem // with spans in the file
 
+	// LostImport says that an import did not parse, so that the file may know
+	// more packages than Imports shows.
+	LostImport bool
+
 	chunks []*chunk // for the next parse to reuse
 }
 
@@ -85,6 +89,8 @@ type chunk struct {
 	imports  []*Import
 	decls    []*Decl
 	problems []Problem
+
+	lostImport bool
 }
 
 // Parse parses a .devs file. If previous is an earlier version of it, the
@@ -142,6 +148,7 @@ func chunkEnd(text string, start int) int {
 
 func (f *File) add(c *chunk, offset int) {
 	f.chunks = append(f.chunks, c)
+	f.LostImport = f.LostImport || c.lostImport
 	for _, p := range c.problems {
 		p.Span = p.Span.Shift(offset)
 		if p.Fix != nil {

@@ -35,6 +35,7 @@ func (p *parser) topLevel() {
 		p.endStatement()
 	})
 	if d.Name.Name == "" {
+		p.lostImport = p.lostImport || !ok && p.spelling(p.tokens[start]) == "import"
 		return
 	}
 	d.At, d.Broken = p.from(p.tokens[start].Start), p.faults > faults

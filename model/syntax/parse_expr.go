@@ -118,7 +118,7 @@ func (p *parser) number() Expr {
 	if p.tok.Kind == Name && !p.tok.First {
 		if unit = unitNamed(p.spelling(p.tok)); unit != nil {
 			p.next()
-		} else if p.tok.Start == t.End || !isInfix(p.spelling(p.tok)) {
+		} else if p.tok.Start == t.End || !isInfix(p.spelling(p.tok)) && p.unclosed >= 0 {
 			p.fail(p.tok.Span, "`%s` is not a unit%s", brief(p.spelling(p.tok)), unitHint(p.spelling(p.tok)))
 		}
 	}
