@@ -38,6 +38,7 @@ type File struct {
 	Imports  []*Import // with spans in the file
 	Decls    []Placed  // in the order of the text
 	Problems []Problem // with spans in the file
+	Origin   any       // all that another format's front end read; it says what type this has
 
 	// LostImport says that an import did not parse, so that the file may know
 	// more packages than Imports shows.
@@ -61,6 +62,7 @@ type Problem struct {
 	Code    source.Code
 	Message string
 	Fix     *source.Fix
+	Related []source.Related
 }
 
 // An Import makes another package usable in one file.

@@ -238,7 +238,7 @@ func brief(text string) string {
 // mend reports a slip whose meaning is plain, so that parsing simply goes on.
 func (p *parser) mend(span source.Span, text, message string) {
 	fix := &source.Fix{Title: "Change to " + brief(text), Edit: source.Edit{Span: span, Text: text}}
-	p.problems = append(p.problems, Problem{span, source.Syntax, message, fix})
+	p.problems = append(p.problems, Problem{Span: span, Code: source.Syntax, Message: message, Fix: fix})
 }
 
 // report records text that was lost. One report is enough for a line.
