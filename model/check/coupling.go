@@ -1,0 +1,160 @@
+package check
+
+import (
+	"github.com/codevs-lang/codevs/model/ir"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// coupling applies the rules that hold whatever values the parameters have.
+// Those that need counts and indexes are in expand.go.
+func (w *wirer) coupling(wire *Wire, s *syntax.Coupling) {
+	switch kind := w.model.Kind; {
+	case s.BothWays:
+		w.docCoupling(wire, s)
+		return
+	case kind != syntax.Coupled && kind != syntax.System:
+		w.errorf(source.DOCCoupling, s.Span(), "%s has no ports to couple with `->`; %s", describe(kind), docCouplings(kind))
+		return
+	}
+	from, fromOK := w.end(s, s.From, true)
+	arrives := w.filter(wire, s, either(fromOK, from.typ, ir.Invalid))
+	for _, path := range s.To {
+		to, ok := w.end(s, path, false)
+		if !ok || !fromOK || !w.legitimate(s, from, to, path) {
+			continue
+		}
+		if !arrives.Fits(to.typ) {
+			w.errorf(source.TypeMismatch, s.Span(), "%s %s %s, but %s takes %s; `as` can translate a message",
+				q(s.From.String()), either(s.As == nil, "gives", "is translated to"), arrives, q(path.String()), to.typ)
+		}
+		kind := either(len(from.Hops) == 0, ExternalInput, either(len(to.Hops) == 0, ExternalOutput, Internal))
+		wire.Links = append(wire.Links, Link{kind, from, to})
+	}
+}
+
+// filter checks where and as, and returns the type of what arrives.
+func (w *wirer) filter(wire *Wire, s *syntax.Coupling, sent *ir.Type) *ir.Type {
+	if s.Where == nil && s.As == nil {
+		return sent
+	}
+	outer := w.code
+	defer func() { w.code = outer }()
+	w.code.kind = filterCode
+	w.imply("value", sent)
+	wire.Value = w.code.implicit.slot
+	if s.Where != nil {
+		wire.Where = w.fit(s.Where, ir.Bool)
+	}
+	if s.As == nil {
+		return sent
+	}
+	var hint *ir.Type
+	if _, isList := s.As.(*syntax.List); isList {
+		hint = w.targetType(s)
+	}
+	wire.As = w.value(s.As, hint)
+	w.leak(w.taintOf(w.loops), wire.As)
+	return wire.As.Type
+}
+
+// targetType looks ahead at the type of the first target, reporting nothing.
+func (w *wirer) targetType(s *syntax.Coupling) *ir.Type {
+	to, _ := w.quietly().end(s, s.To[0], false)
+	return to.typ
+}
+
+// quietly returns a wirer like w whose findings and mentions go nowhere.
+func (w *wirer) quietly() *wirer {
+	u := *w.unit
+	u.report, u.silent, u.errors = &report{}, true, 0
+	layout := *w.layout
+	return &wirer{unit: &u, own: w.own, layout: &layout, coupled: map[coupledPort]bool{}, loops: w.loops}
+}
+
+func (w *wirer) legitimate(s *syntax.Coupling, from, to End, path syntax.Path) bool {
+	switch {
+	case len(from.Hops) == 0 && len(to.Hops) == 0:
+		w.errorf(source.Feedthrough, s.Span(), "%s goes straight to %s; an input of a model must pass through a part (`std.Echo` does only that)", q(s.From.String()), q(path.String()))
+		return false
+	case len(from.Hops) == 0 || len(to.Hops) == 0:
+		return true
+	case w.model.Kind == syntax.System:
+		w.errorf(source.DOCCoupling, s.Span(), "a system couples methods only to its own ports; applications reach each other with `uses` and `call`")
+		return false
+	}
+	// Where an index is computed, only its value can tell.
+	if a, b := from.Hops[0], to.Hops[0]; a.Part == b.Part && (a.Index == nil || b.Index == nil) && a.All == b.All {
+		w.errorf(source.SelfCoupling, s.Span(), selfCoupling, q(s.From.String()), q(path.String()))
+		return severity(source.SelfCoupling, w.file.dialect) != source.Error
+	}
+	return true
+}
+
+const selfCoupling = "%s feeds %s, an input of the same part; couple it through another part (`std.Echo` does only that)"
+
+// end resolves the source or a target of a directed coupling.
+func (w *wirer) end(s *syntax.Coupling, path syntax.Path, isSource bool) (End, bool) {
+	end, ok := w.resolveEnd(s, path, isSource)
+	if ok {
+		output := isSource != path[0].Self != end.reversed
+		w.coupled[coupledPort{either(path[0].Self, "", path[0].Name.Name), end.Port, output}] = true
+	} else {
+		w.excuse(path)
+	}
+	return end, ok
+}
+
+// excuse counts as coupled each port that a faulty end may have been meant for.
+func (w *wirer) excuse(path syntax.Path) {
+	port := coupledPort{part: either(path[0].Self, "", path[0].Name.Name)}
+	if !path[0].Self && w.layout.Parts.Find(port.part) < 0 {
+		port = coupledPort{part: anyPart, port: path[len(path)-1].Name.Name}
+	}
+	for _, port.output = range [...]bool{false, true} {
+		w.coupled[port] = true
+	}
+}
+
+func (w *wirer) resolveEnd(s *syntax.Coupling, path syntax.Path, isSource bool) (end End, ok bool) {
+	first, owner := &path[0], w.own.model
+	switch {
+	case first.Self && !w.plain(first):
+		return end, false
+	case first.Self:
+		owner = w.model // inherited text knows only the ports that it inherits
+	case owner.Kind == syntax.System:
+		return w.methodEnd(s, path, isSource)
+	default:
+		hop, part := w.ownHop(first)
+		if part == nil {
+			return end, false
+		}
+		mayBeAnother := owner.hidden[part.Name]
+		end.Hops, owner = []Hop{hop}, w.a.faces.Get(part.Model)
+		if mayBeAnother && owner.Ports(isSource).Find(path[len(path)-1].Name.Name) < 0 {
+			return end, false
+		}
+	}
+	output := isSource != first.Self
+	switch {
+	case len(path) == 1:
+		w.errorf(source.UnknownPort, path.Span(), "a coupling joins ports: name an %s of %s after a dot%s",
+			portClass(output), q(path.String()), available(owner.Ports(output).Objects()))
+		return end, false
+	case len(path) > 2:
+		w.errorf(source.CrossesHierarchy, s.Span(), "%s lies inside another model; a coupling reaches only `self` and its direct parts, so pass the message through a port at each level", q(path.String()))
+		return end, false
+	}
+	end.Port = path[1].Name.Name
+	if end.Slot, end.reversed = w.port(owner, path[1].Name, output); end.Slot < 0 || !w.plain(&path[1]) {
+		return end, false
+	}
+	end.typ = owner.Ports(output != end.reversed).List[end.Slot].Type
+	if !end.reversed {
+		return end, true
+	}
+	w.errorf(source.WrongDirection, s.Span(), "%s is an %s, so it cannot be a %s", q(path.String()), portClass(!output),
+		either(isSource, "source: a coupling starts at an input of `self` or an output of a part", "target: a coupling ends at an input of a part or an output of `self`"))
+	return end, severity(source.WrongDirection, w.file.dialect) != source.Error
+}

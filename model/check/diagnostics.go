@@ -1,0 +1,200 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// A finding is a diagnostic that holds wherever its declaration moves.
+type finding struct {
+	at   Place
+	stmt int // where its statement starts; a statement gets each code once
+	code source.Code
+
+	context string // goes before the message, when that is about another model
+	message string
+	related Place
+	note    string // on related
+	fix     string // a replacement for the text at its place
+}
+
+// A fault tells findings apart: it is what must be reported only once.
+type fault struct {
+	Origin
+	stmt int
+	code source.Code
+}
+
+func (f *finding) fault() fault { return fault{f.at.Origin, f.stmt, f.code} }
+
+func (f *finding) see(related Place, note string) { f.related, f.note = related, note }
+
+// movedTo returns f as a finding about the use that brings it about.
+func (f finding) movedTo(use Place, context string) finding {
+	if f.context == "" {
+		f.see(f.at, "this is where it goes wrong")
+	}
+	f.at, f.stmt, f.context, f.fix = use, use.Span.Start, context, ""
+	return f
+}
+
+// A report gathers findings, one for each fault.
+type report struct {
+	list []finding
+	seen map[fault]bool
+}
+
+// add returns the finding as stored, which is valid until the next add.
+func (r *report) add(f finding) *finding {
+	if r.seen[f.fault()] {
+		return &finding{}
+	}
+	if r.seen == nil {
+		r.seen = map[fault]bool{}
+	}
+	r.seen[f.fault()] = true
+	r.list = append(r.list, f)
+	return &r.list[len(r.list)-1]
+}
+
+func (r *report) addAll(list []finding) {
+	for _, f := range list {
+		r.add(f)
+	}
+}
+
+// without returns the findings of list whose faults are not among known.
+func without(list, known []finding) []finding {
+	if len(list) == 0 || len(known) == 0 {
+		return list
+	}
+	var r report
+	r.addAll(known)
+	return slices.DeleteFunc(slices.Clone(list), func(f finding) bool { return r.seen[f.fault()] })
+}
+
+// Diagnostics returns the faults of the file at path, in the order of its text.
+func (s *Snapshot) Diagnostics(path string) []source.Diagnostic {
+	f := s.files.Get(path)
+	if f == nil {
+		return nil
+	}
+	var all []source.Diagnostic
+	for _, p := range f.syntax.Problems {
+		d := source.Diagnostic{Location: source.Location{File: f.syntax.Source, Span: p.Span}, Code: p.Code, Message: p.Message, Related: p.Related}
+		if p.Fix != nil {
+			d.Fixes = []source.Fix{*p.Fix}
+		}
+		all = append(all, d)
+	}
+	for _, found := range s.importFindings(f) {
+		all = append(all, s.diagnostic(f, found, 0))
+	}
+	for _, placed := range f.syntax.Decls {
+		for _, found := range s.findings.Get(Origin{path, placed.Decl}) {
+			all = append(all, s.diagnostic(f, found, placed.Offset))
+		}
+	}
+	for i := range all {
+		all[i].Severity = severity(all[i].Code, f.syntax.Dialect)
+	}
+	if f.syntax.Dialect == syntax.Native && strings.Contains(f.syntax.Source.Text, ignoreMark) {
+		all = slices.DeleteFunc(all, ignored)
+	}
+	slices.SortStableFunc(all, func(a, b source.Diagnostic) int {
+		return cmp.Or(a.Span.Start-b.Span.Start, int(b.Severity-a.Severity), cmp.Compare(a.Code, b.Code))
+	})
+	return all
+}
+
+func (s *Snapshot) diagnostic(f *file, found finding, offset int) source.Diagnostic {
+	span := found.at.Span.Shift(offset)
+	d := source.Diagnostic{Location: source.Location{File: f.syntax.Source, Span: span}, Code: found.code, Message: found.context + found.message}
+	if related, ok := s.Locate(found.related); ok {
+		d.Related = []source.Related{{Location: related, Message: found.note}}
+	}
+	if found.fix != "" {
+		d.Fixes = []source.Fix{{Title: "Change to " + found.fix, Edit: source.Edit{Span: span, Text: found.fix}}}
+	}
+	return d
+}
+
+// severity softens the rules that other tools let pass when they run a model.
+func severity(code source.Code, dialect syntax.Dialect) source.Severity {
+	if dialect == syntax.CDPP && (code == source.WrongDirection || code == source.SelfCoupling) {
+		return source.Warning
+	}
+	return code.Severity()
+}
+
+const ignoreMark = "codevs:ignore"
+
+// ignored reports whether the comment on d's line silences it.
+func ignored(d source.Diagnostic) bool {
+	if d.Severity == source.Error {
+		return false
+	}
+	line := d.File.Slice(d.File.Line(d.File.Position(d.Span.Start, source.Bytes).Line))
+	if !strings.Contains(line, ignoreMark) {
+		return false
+	}
+	tokens := syntax.Scan(line)
+	last := tokens[len(tokens)-2] // before the EOF
+	_, codes, _ := strings.Cut(line[last.Start:], ignoreMark)
+	return last.Kind == syntax.Comment && slices.Contains(strings.Fields(strings.ReplaceAll(codes, ",", " ")), string(d.Code))
+}
+
+// importFindings is too little work to be worth remembering.
+func (s *Snapshot) importFindings(f *file) []finding {
+	var r report
+	first := map[string]Place{}
+	for imp, key := range s.Imports(f.path) {
+		at := Place{Origin{Path: f.path}, imp.Span()}
+		add := func(code source.Code, format string, args ...any) *finding {
+			return r.add(finding{at: at, stmt: imp.Start, code: code, message: fmt.Sprintf(format, args...)})
+		}
+		switch {
+		case key == "":
+			add(source.ImportNotFound, "no package at %q: an import names a folder of .devs files, relative to this file's folder", imp.Path)
+		case key == f.pkg:
+			add(source.ImportCycle, "%q is this file's own package, whose names need no import", imp.Path)
+		case s.importCycles.Together(f.pkg, key):
+			add(source.ImportCycle, "%q imports this package in turn, directly or through others; move what both need into a third package", imp.Path)
+		}
+		if earlier, ok := first[imp.Name()]; ok {
+			add(source.DuplicateName, "two imports are called %s; name one, as in `import other %q`", q(imp.Name()), imp.Path).see(earlier, "the first import")
+		} else {
+			first[imp.Name()] = at
+		}
+	}
+	return r.list
+}
+
+// q quotes a name for a message.
+func q(name string) string { return "`" + name + "`" }
+
+// an puts the indefinite article before a kind or class.
+func an(what fmt.Stringer) string {
+	text := what.String()
+	if strings.ContainsRune("aeiou", rune(text[0])) {
+		return "an " + text
+	}
+	return "a " + text
+}
+
+// listed joins the first few of names for a message.
+func listed(names []string) string {
+	const most = 4
+	if len(names) > most {
+		return strings.Join(names[:most-1], ", ") + " and more"
+	}
+	if n := len(names) - 1; n > 0 {
+		return strings.Join(names[:n], ", ") + " and " + names[n]
+	}
+	return strings.Join(names, "")
+}

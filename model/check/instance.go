@@ -1,0 +1,222 @@
+package check
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/ir"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// An Instance prunes a family to one model.
+type Instance struct {
+	Object
+	Root   Symbol // zero if it is at fault
+	Owners []string
+
+	Until, Seed, Resolution ir.Value // nil where it says nothing
+
+	lines      []*line // the choices, shortest path first, then the sets in order
+	lostChoice bool    // a choice was at fault before it reached a part
+	lostSet    bool
+	findings   []finding
+}
+
+// A pruner checks the lines of an instance. Paths are resolved against what
+// has been chosen so far, so the choices are taken from the root down.
+type pruner struct {
+	*unit
+	inst *Instance
+	tree *pruning
+	seen map[string]Place
+}
+
+func (a *Analysis) checkInstance(sym Symbol) *Instance {
+	if a.kinds.Get(sym).kind != syntax.Instance {
+		return nil
+	}
+	u := a.newUnit(sym)
+	inst := &Instance{Object: u.object(InstanceName, u.Decl.Name, nil), Owners: u.owners(), lostChoice: u.Decl.Broken, lostSet: u.Decl.Broken}
+	if len(inst.Owners) > 0 {
+		u.master = inst.Owners[0]
+	}
+	p := pruner{u, inst, &pruning{}, map[string]Place{}}
+	p.root()
+	var choices []*syntax.Choose
+	var sets []*syntax.Set
+	for _, s := range u.Decl.Statements() {
+		u.enter(s)
+		switch s := s.(type) {
+		case *syntax.Choose:
+			choices = append(choices, s)
+		case *syntax.Set:
+			sets = append(sets, s)
+		case *syntax.Owner, *syntax.Bad:
+		default:
+			p.runLine(s)
+		}
+	}
+	slices.SortStableFunc(choices, func(a, b *syntax.Choose) int {
+		return cmp.Or(len(withoutSelf(a.Path))-len(withoutSelf(b.Path)), either(a.Aspect, 1, 0)-either(b.Aspect, 1, 0))
+	})
+	if inst.Root != (Symbol{}) {
+		for _, s := range choices {
+			inst.lostChoice = !p.choose(s) || inst.lostChoice
+		}
+		for _, s := range sets {
+			inst.lostSet = !p.set(s) || inst.lostSet
+		}
+	}
+	inst.findings = u.list
+	return inst
+}
+
+func withoutSelf(path syntax.Path) syntax.Path { return path[either(path[0].Self, 1, 0):] }
+
+func (p *pruner) root() {
+	if p.Decl.Base == nil {
+		return
+	}
+	want := aModel
+	want.prefer = syntax.Kind.IsComposite
+	switch sym, kind := p.resolve(p.Decl.Base, want); {
+	case kind.IsComposite():
+		p.inst.Root = sym
+	case kind != syntax.Unknown:
+		p.errorf(source.RootNotCoupled, p.Decl.Base.Span(), "%s is %s; the root of an instance is a composite model, so make it a part of one", q(sym.Name), describe(kind))
+	}
+}
+
+// runLine checks until, seed or resolution.
+func (p *pruner) runLine(s syntax.Stmt) {
+	setting := map[string]*ir.Value{"until": &p.inst.Until, "seed": &p.inst.Seed, "resolution": &p.inst.Resolution}[s.Word()]
+	if setting == nil {
+		p.misplaced(s, "an instance")
+		p.inst.lostSet = true
+		return
+	}
+	p.once(p.seen, "a line for "+q(s.Word()), s)
+	p.begin(constantCode)
+	if value := s.(*syntax.Directive).Value; s.Word() == "seed" {
+		*setting = p.evaluate(p.fit(value, ir.Int))
+	} else {
+		*setting = p.evaluate(p.measure(value, ir.Real, s.Word(), aDuration))
+	}
+}
+
+// A reached is where a path of parts leads.
+type reached struct {
+	steps    []step
+	declared Symbol // the model of the last part
+	model    Symbol // the one chosen for it
+	prunings []*pruning
+}
+
+// follow resolves the parts of a path, which may start with self.
+func (p *pruner) follow(path syntax.Path) (r reached, ok bool) {
+	r = reached{declared: p.inst.Root, model: p.inst.Root, prunings: []*pruning{p.tree}}
+	for i := range path {
+		if path[i].Self {
+			if !p.plain(&path[i]) {
+				return r, false
+			}
+			continue
+		}
+		hop, part := p.inside(r.model, chosenAspect(r.prunings), &path[i])
+		if part == nil {
+			return r, false
+		}
+		index := int64(everyElement)
+		if hop.Index != nil {
+			if index, ok = p.evaluate(hop.Index).(int64); !ok {
+				return r, false
+			} else if index < 0 {
+				p.errorf(source.BadIndex, hop.Span, "%s", outOfRange(part.Name, index, 0))
+				return r, false
+			}
+		}
+		next := step{part.Name, int(min(index, maxParts+1))}
+		r.steps, r.declared, r.prunings = append(r.steps, next), part.Model, matching(r.prunings, next)
+		var lost bool
+		if r.model, lost = chosenModel(p.a, r.prunings, part.Model); lost {
+			return r, false
+		}
+	}
+	return r, true
+}
+
+func (p *pruner) keep(l *line) {
+	p.inst.lines = append(p.inst.lines, l)
+	p.tree.add(l)
+}
+
+// choose reports whether it found the part that s is about.
+func (p *pruner) choose(s *syntax.Choose) bool {
+	p.enter(s)
+	p.begin(constantCode)
+	r, ok := p.follow(s.Path)
+	if !ok {
+		return false
+	}
+	l, node := &line{at: p.place(s.Span()), steps: r.steps}, p.tree.at(r.steps)
+	if first := either(s.Aspect, node.aspect, node.choice); first != nil {
+		p.duplicate(s.Span(), "a choice for "+q(s.Path.String()), first.at)
+		return true
+	}
+	if s.Aspect {
+		if p.section(p.a.models.Get(r.model), AspectName, s.Choice.Name) < 0 {
+			return false
+		}
+		l.aspect = s.Choice.Name.Name
+	} else if len(r.steps) == 0 {
+		p.errorf(source.BadChoice, s.Span(), "the root is chosen after `of`; for `self`, only an aspect can be: `choose self = aspect name`")
+		return true
+	} else {
+		l.choice = p.replacement(s, r.declared)
+		l.lost = l.choice == Symbol{}
+	}
+	p.keep(l)
+	return true
+}
+
+// replacement returns the model that s chooses, or zero if it is at fault.
+func (p *pruner) replacement(s *syntax.Choose, declared Symbol) Symbol {
+	if probe := p.a.probe; probe != nil && s.Choice.Name.Name == Cursor {
+		probe.Replaces = declared
+	}
+	switch sym, kind := p.resolve(s.Choice, aModel); {
+	case kind == syntax.Unknown:
+	case !p.a.IsA(sym, declared) && p.a.models.Get(sym).partial:
+	case !p.a.IsA(sym, declared):
+		p.errorf(source.BadChoice, s.Span(), "%s is not a specialization of %s, the model of %s; declare it with `is %s`",
+			q(sym.Name), q(declared.Name), q(s.Path.String()), syntax.Quote(declared.Name))
+	case kind == syntax.Abstract:
+		p.errorf(source.BadChoice, s.Span(), "%s is abstract; choose one of its atomic or coupled specializations", q(sym.Name))
+	default:
+		return sym
+	}
+	return Symbol{}
+}
+
+// set reports whether it found the parameter that s is about.
+func (p *pruner) set(s *syntax.Set) bool {
+	p.enter(s)
+	p.begin(constantCode)
+	last := &s.Path[len(s.Path)-1]
+	r, ok := p.follow(s.Path[:len(s.Path)-1])
+	if !ok || !p.plain(last) {
+		return false
+	}
+	m := p.a.models.Get(r.model)
+	if probe := p.a.probe; probe != nil && last.Name.Name == Cursor {
+		probe.Parts = &p.a.bodies.Get(r.model).layout(chosenAspect(r.prunings)).Parts
+	}
+	slot := p.parameter(m, last.Name)
+	if slot < 0 {
+		return false
+	}
+	v := m.Vars.List[slot]
+	p.keep(&line{at: p.place(s.Span()), steps: r.steps, param: v, value: p.evaluate(p.measure(s.Value, v.Type, v.Name, v.quantity))})
+	return true
+}

@@ -1,0 +1,245 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/ir"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// A Layout is a composite model's parts and couplings under one aspect.
+type Layout struct {
+	Aspect string // empty if the model has none
+	Parts  Namespace[*Part]
+	Wires  []*Wire
+
+	lostLink   bool // a coupling was at fault, or some text was lost
+	lostSource bool // so was the application of a mapping
+}
+
+// A Part is one part, or one array of parts.
+type Part struct {
+	Object
+	*Spec
+	Uses []Use // how its application's `uses` are bound
+
+	decl partDecl
+}
+
+// A Spec is what the parts of one statement share.
+type Spec struct {
+	At    Place // of the statement
+	Model Symbol
+	Kind  syntax.Kind // Unknown if the model is, or may not stand here
+	Count *ir.Expr    // nil unless the parts are arrays
+	Args  []Arg       // where index is the first local
+
+	cyclic bool
+}
+
+// An Arg gives a value to a parameter of a part.
+type Arg struct {
+	Slot  int
+	Value *ir.Expr
+}
+
+// sound reports whether the checks can go inside the part.
+func (s *Spec) sound() bool { return s.Kind != syntax.Unknown && !s.cyclic }
+
+// A wirer checks the structure of one composite model.
+type wirer struct {
+	*unit         // for the member at hand, which may be inherited
+	own     *unit // for the model's own text
+	layout  *Layout
+	coupled map[coupledPort]bool
+	loops   []*ir.Stmt // around the statement at hand
+}
+
+// A coupledPort is a port that a coupling names, or may have been meant to.
+type coupledPort struct {
+	part   string // empty for the model's own
+	port   string // empty for all of the part's
+	output bool
+}
+
+// anyPart stands in a coupledPort for a part whose name is at fault.
+const anyPart = "\x00"
+
+func (u *unit) layouts() []*Layout {
+	m, w := u.model, &wirer{unit: u, own: u, coupled: map[coupledPort]bool{}}
+	parts := make([]*Part, len(m.parts))
+	for i, p := range m.parts {
+		w.take(p.member)
+		parts[i] = &Part{Object: w.object(PartName, p.name, nil), decl: p}
+		if w.mention(p.name, &parts[i].Object); i > 0 && m.parts[i-1].stmt == p.stmt {
+			parts[i].Spec = parts[i-1].Spec
+		} else {
+			parts[i].Spec = w.spec(p.stmt.(*syntax.Parts))
+		}
+	}
+	layouts := []*Layout{{}}
+	if len(m.Aspects.List) > 0 {
+		layouts = nil
+		for _, aspect := range m.Aspects.List {
+			layouts = append(layouts, &Layout{Aspect: aspect.Name})
+		}
+	}
+	for _, w.layout = range layouts {
+		w.fill(parts)
+	}
+	w.unit = u
+	w.unfinished(parts)
+	return layouts
+}
+
+// take turns to a member, in the scope of the model that declares it.
+func (w *wirer) take(member member) {
+	if member.of == w.own.model {
+		w.unit = w.own
+	} else if member.of != w.model {
+		w.unit = w.a.unitOf(member.of, w.report)
+		w.inherited = true
+	}
+	w.enter(member.stmt)
+	w.begin(constantCode)
+}
+
+func (w *wirer) fill(parts []*Part) {
+	l, m := w.layout, w.own.model
+	l.lostLink, l.lostSource = m.broken, m.broken
+	for _, p := range parts {
+		if p.decl.aspect == "" || p.decl.aspect == l.Aspect {
+			l.Parts.add(p)
+		}
+	}
+	if m.Kind == syntax.Software {
+		w.bindUses()
+	}
+	for _, member := range m.wiring {
+		if member.aspect == "" || member.aspect == l.Aspect {
+			w.take(member)
+			l.Wires = w.wire(l.Wires, member.stmt)
+		}
+	}
+}
+
+func (w *wirer) spec(s *syntax.Parts) *Spec {
+	container, spec := w.model.Kind, &Spec{At: w.place(s.Span())}
+	want := aModel
+	want.prefer = func(k syntax.Kind) bool { return CanHold(container, k) }
+	spec.Model, spec.Kind = w.resolve(s.Model, want)
+	switch {
+	case spec.Kind == syntax.Unknown:
+	case !CanHold(container, spec.Kind):
+		w.errorf(source.DOCContainment, s.Span(), "%s is %s, and %s holds %s", q(spec.Model.Name), describe(spec.Kind), describe(container), holds(container))
+		spec.Kind = syntax.Unknown
+	case w.a.onCycle(contains, w.sym, spec.Model):
+		spec.cyclic = true
+		w.errorf(source.ContainmentCycle, s.Span(), "%s would contain itself%s, and no model may at any depth",
+			w.model.title(), either(spec.Model == w.sym, "", " through "+q(spec.Model.Name)))
+	}
+	if s.Count != nil {
+		spec.Count = w.fit(s.Count, ir.Int)
+		w.imply("index", ir.Int)
+	}
+	if spec.Kind != syntax.Unknown {
+		w.arguments(spec, s, w.a.faces.Get(spec.Model))
+	}
+	return spec
+}
+
+func (w *wirer) arguments(spec *Spec, s *syntax.Parts, m *Model) {
+	given, misnamed := map[string]Place{}, false
+	for _, arg := range s.Args {
+		name := arg.Name
+		if first, again := given[name.Name]; again {
+			w.duplicate(name.Span(), "an argument "+q(name.Name), first)
+			continue
+		}
+		given[name.Name] = w.place(name.Span())
+		if slot := m.Vars.Find(name.Name); slot >= 0 && m.Vars.List[slot].Class == UsedApplication {
+			continue // see bindUses
+		}
+		if slot := w.parameter(m, name); slot >= 0 {
+			v := m.Vars.List[slot]
+			spec.Args = append(spec.Args, Arg{slot, w.measure(arg.Value, v.Type, v.Name, v.quantity)})
+		} else {
+			misnamed = misnamed || m.Vars.Find(name.Name) < 0
+		}
+	}
+	var missing []string
+	for _, v := range m.Vars.List {
+		if _, ok := given[v.Name]; v.Required() && !ok && !m.mayHide(v.Name) {
+			missing = append(missing, q(v.Name))
+		}
+	}
+	if len(missing) > 0 && !misnamed {
+		w.errorf(source.MissingArgument, s.Span(), "%s has no default for %s; give %s in brackets after the model's name",
+			m.title(), listed(missing), either(len(missing) == 1, "it a value", "them values"))
+	}
+}
+
+// unfinished notes what is legitimate, but is likely still to be done.
+func (w *wirer) unfinished(parts []*Part) {
+	m := w.model
+	if m.broken || w.Decl.Sealed {
+		return
+	}
+	w.stmt = w.Decl.Start
+	if len(parts) == 0 && (m.Kind == syntax.Coupled || m.Kind == syntax.Hardware || m.Kind.IsGroup()) {
+		w.errorf(source.EmptyModel, m.Place.Span, "%s has no parts yet", m.title())
+	}
+	var loose []string
+	for i, p := range parts {
+		if p.sound() && m.declares(&p.Object) && !m.hidden[p.Name] {
+			loose = w.loosePorts(loose, p.Name, w.a.faces.Get(p.Model))
+		}
+		if len(loose) > 0 && (i+1 == len(parts) || parts[i+1].Spec != p.Spec) {
+			w.stmt = p.At.Span.Start
+			w.unconnected(p.Place.Span, loose)
+			loose = loose[:0]
+		}
+	}
+	for _, s := range w.Decl.Statements() {
+		if s, ok := s.(*syntax.Ports); ok && m.Kind == syntax.Coupled {
+			w.ownPorts(s)
+		}
+	}
+}
+
+func (w *wirer) isCoupled(part, port string, output bool) bool {
+	return w.coupled[coupledPort{part, port, output}] || w.coupled[coupledPort{part, "", output}] || w.coupled[coupledPort{anyPart, port, output}]
+}
+
+// loosePorts appends as many of a part's uncoupled ports as a message can use.
+func (w *wirer) loosePorts(loose []string, part string, m *Model) []string {
+	for _, output := range [...]bool{false, true} {
+		for _, port := range m.Ports(output).List {
+			if len(loose) > 5 {
+				return loose
+			}
+			if !w.isCoupled(part, port.Name, output) {
+				loose = append(loose, q(part+"."+port.Name))
+			}
+		}
+	}
+	return loose
+}
+
+func (w *wirer) ownPorts(s *syntax.Ports) {
+	names := slices.DeleteFunc(slices.Clone(s.Names), func(name syntax.Ident) bool { return w.isCoupled("", name.Name, s.Output) })
+	if len(names) == 0 {
+		return
+	}
+	loose := make([]string, len(names))
+	for i, name := range names {
+		loose[i] = q("self." + name.Name)
+	}
+	w.enter(s)
+	w.unconnected(names[0].Span(), loose)
+}
+
+func (w *wirer) unconnected(at source.Span, ports []string) {
+	w.errorf(source.UnconnectedPort, at, "%s %s no coupling in %s", listed(ports), either(len(ports) == 1, "has", "have"), w.model.title())
+}

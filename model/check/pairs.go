@@ -1,0 +1,101 @@
+package check
+
+import (
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// A channel is all couplings from one port of an array to one of another.
+type channel struct {
+	from, to         Address // of the first elements
+	fromPort, toPort int
+}
+
+// A pair is one coupling of a channel, by its two indexes.
+type pair struct{ from, to int }
+
+func (p pair) before(o pair) bool { return p.from < o.from || p.from == o.from && p.to < o.to }
+
+// channel returns where r lies, with a DOC coupling turned so that it is the
+// same whichever way round it is written.
+func (r *Run) channel() (c channel, first, step pair) {
+	c = channel{r.FromAt.plus(-r.FromAt.index()), r.ToAt.plus(-r.ToAt.index()), r.From.portKey(), r.To.portKey()}
+	first, step = pair{r.FromAt.index(), r.ToAt.index()}, pair{r.FromStep, r.ToStep}
+	if r.Kind == DOCCoupling && r.From.kind > r.To.kind {
+		return channel{from: c.to, to: c.from}, pair{first.to, first.from}, pair{step.to, step.from}
+	}
+	return c, first, step
+}
+
+func (e *End) portKey() int { return either(e.reversed, ^e.Slot, e.Slot) }
+
+// couplingRules counts the couplings, and finds those that join a part to itself
+// or repeat another.
+//
+// Most channels are filled in rising order, and then can hold no repeat. Only
+// the others have their couplings looked at one by one.
+func (j *judge) couplingRules() {
+	latest := make(map[channel]pair, len(j.Layout.Wires))
+	var unordered map[channel]map[pair]*Wire
+	j.expand(j.Layout.Wires, func(r *Run) bool {
+		if j.grow(r.Wire.At, size{couplings: r.Count}, 1); r.Kind == Mapping {
+			return !j.over
+		}
+		j.selfCoupling(r)
+		c, first, step := r.channel()
+		if last, met := latest[c]; met && !last.before(first) && unordered[c] == nil {
+			if unordered == nil {
+				unordered = map[channel]map[pair]*Wire{}
+			}
+			unordered[c] = map[pair]*Wire{}
+		}
+		latest[c] = pair{first.from + (r.Count-1)*step.from, first.to + (r.Count-1)*step.to}
+		return !j.over
+	})
+	if unordered == nil || j.over {
+		return
+	}
+	j.expand(j.Layout.Wires, func(r *Run) bool {
+		c, p, step := r.channel()
+		for k, made := 0, unordered[c]; made != nil && k < r.Count && r.Kind != Mapping; k++ {
+			if earlier := made[p]; earlier == nil {
+				made[p] = r.Wire
+			} else if j.fresh(source.DuplicateCoupling, r.Wire) {
+				j.duplicate(r, k, earlier)
+			}
+			p = pair{p.from + step.from, p.to + step.to}
+		}
+		return true
+	})
+}
+
+// fresh reports whether a wire has yet to be given this code.
+func (b *Binding) fresh(code source.Code, wire *Wire) bool {
+	return !b.faults.seen[fault{wire.At.Origin, wire.At.Span.Start, code}]
+}
+
+// ends names the two ends of r's k-th coupling.
+func (b *Binding) ends(r *Run, k int) (from, to string) {
+	return q(b.Path(r.FromAt.plus(k*r.FromStep), r.From.Port)), q(b.Path(r.ToAt.plus(k*r.ToStep), r.To.Port))
+}
+
+func (j *judge) duplicate(r *Run, k int, earlier *Wire) {
+	from, to := j.ends(r, k)
+	f := j.errorf(source.DuplicateCoupling, r.Wire.At, r.Wire.At.Span, "%s and %s are coupled twice; at most one coupling may join them", from, to)
+	if earlier != r.Wire {
+		f.see(earlier.At, "the first coupling")
+	}
+}
+
+func (j *judge) selfCoupling(r *Run) {
+	if r.Kind != Internal || r.FromAt.Spots[0].Part != r.ToAt.Spots[0].Part || r.From.Hops[0].Index == nil && r.To.Hops[0].Index == nil {
+		return // the last needs no values, and has been reported
+	}
+	k := r.ToAt.index() - r.FromAt.index()
+	if r.FromStep < r.ToStep {
+		k = -k
+	}
+	if k >= 0 && k < r.Count && j.fresh(source.SelfCoupling, r.Wire) {
+		from, to := j.ends(r, k)
+		j.errorf(source.SelfCoupling, r.Wire.At, r.Wire.At.Span, selfCoupling, from, to)
+	}
+}

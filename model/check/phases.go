@@ -1,0 +1,111 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/internal/graph"
+	"github.com/codevs-lang/codevs/model/ir"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// Gotos returns the phases that a block may go to.
+func Gotos(body []*ir.Stmt) (phases []int) {
+	ir.Walk(body, func(s *ir.Stmt) {
+		if s.Action == ir.Goto {
+			phases = append(phases, s.Slot)
+		}
+	})
+	return phases
+}
+
+func handlersGotos(handlers []Handler) (phases []int) {
+	for _, h := range handlers {
+		phases = append(phases, Gotos(h.Body)...)
+	}
+	return phases
+}
+
+// checkPhases judges the model's own phases by the gotos among all of them.
+func (u *unit) checkPhases(b *Behaviour) {
+	if len(b.Phases) == 0 || u.model.broken {
+		return
+	}
+	if b.lostGoto = b.lostGoto || u.lostGoto(b); b.lostGoto {
+		return
+	}
+	reached := make([]bool, len(b.Phases))
+	entries := slices.Concat([]int{0}, Gotos(b.Init), handlersGotos(b.Handlers))
+	graph.Components(entries, func(i int) []int {
+		reached[i] = true
+		return append(Gotos(b.Phases[i].Internal), handlersGotos(b.Phases[i].Handlers)...)
+	}, func([]int, bool) {})
+
+	var own []int
+	for i, p := range b.Phases {
+		if p.Place.Origin != u.Origin {
+			continue
+		}
+		if own = append(own, i); !reached[i] {
+			u.stmt = p.Place.Span.Start
+			u.errorf(source.UnreachablePhase, p.Place.Span, "no `goto` leads to %s from the first phase, `init` or a handler outside the phases", q(u.model.Phases.List[i].Name))
+		}
+	}
+	graph.Components(own, func(i int) []int { return b.Phases[i].instantNext(i) }, func(cycle []int, cyclic bool) {
+		if cyclic {
+			u.zeroTimeCycle(b, slices.Sorted(slices.Values(cycle)))
+		}
+	})
+}
+
+// lostGoto reports whether the model's text has a goto that a fault has kept
+// out of its code.
+func (u *unit) lostGoto(b *Behaviour) (lost bool) {
+	kept := map[source.Span]bool{}
+	keep := func(s *ir.Stmt) { kept[s.Span] = true }
+	handlers := slices.Clone(b.Handlers)
+	for _, p := range b.Phases {
+		ir.Walk(p.Internal, keep)
+		handlers = append(handlers, p.Handlers...)
+	}
+	for _, h := range append(handlers, Handler{Body: b.Init}) {
+		ir.Walk(h.Body, keep)
+	}
+	syntax.Walk(u.Decl.Statements(), func(s syntax.Stmt) { lost = lost || s.Word() == "goto" && !kept[s.Span()] })
+	return lost
+}
+
+// instantNext returns the phase that surely follows p, which is at position i,
+// with no time passing, if there is one.
+func (p *Phase) instantNext(i int) []int {
+	if p.After == nil || p.After.Has(ir.Param) {
+		return nil
+	}
+	if after, err := new(ir.Evaluator).Eval(p.After); err != nil || after != 0.0 {
+		return nil
+	}
+	for _, s := range p.Internal {
+		if s.Action == ir.Goto {
+			return []int{s.Slot}
+		}
+		if len(Gotos([]*ir.Stmt{s})) > 0 {
+			return nil
+		}
+	}
+	return []int{i}
+}
+
+func (u *unit) zeroTimeCycle(b *Behaviour, cycle []int) {
+	first := slices.IndexFunc(cycle, func(i int) bool { return b.Phases[i].Place.Origin == u.Origin })
+	if first < 0 {
+		return // the parent's
+	}
+	var names []string
+	for _, i := range cycle {
+		names = append(names, q(u.model.Phases.List[i].Name))
+	}
+	at := b.Phases[cycle[first]].Place.Span
+	u.stmt = at.Start
+	u.errorf(source.ZeroTimeCycle, at, "%s %s for ever with `after 0`, so time would never pass",
+		listed(names), either(len(names) == 1, "enters itself", "follow each other"))
+}

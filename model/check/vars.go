@@ -1,0 +1,181 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/internal/graph"
+	"github.com/codevs-lang/codevs/model/ir"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// addVar reports whether the name was free.
+func (d *declarer) addVar(v *Var, name syntax.Ident) bool {
+	vars := &d.model.Vars
+	if i := vars.Find(name.Name); i >= 0 {
+		switch first := vars.List[i]; {
+		case first.quantity == nil:
+			d.duplicate(name.Span(), "a "+first.Class.String()+" "+q(name.Name), first.Place)
+			return false
+		case v.Class == Parameter: // hiding it would look like setting it, and do nothing
+			d.errorf(source.DuplicateName, name.Span(), "%s is a built-in parameter of %s; to give it a value, write `%s = …`",
+				q(name.Name), describe(d.model.Kind), name.Name)
+			return false
+		}
+	}
+	vars.add(v)
+	d.mention(name, &v.Object)
+	return true
+}
+
+func (d *declarer) declareVar(s *syntax.Var) {
+	v := &Var{Object: d.object(either(s.State, StateVariable, Parameter), s.Name, ir.Invalid), Published: s.Pub || d.master == "", master: d.master}
+	if s.Type != nil {
+		v.Type = d.typ(s.Type)
+	}
+	if d.addVar(v, s.Name) && s.Value != nil {
+		if d.vars == nil {
+			d.vars = map[int]*syntax.Var{}
+		}
+		d.vars[len(d.model.Vars.List)-1] = s
+	}
+}
+
+func (d *declarer) uses(s *syntax.Uses) {
+	v := &Var{Object: d.object(UsedApplication, s.Name, nil), Published: true}
+	want := aModel
+	want.prefer = func(k syntax.Kind) bool { return k == syntax.Application }
+	switch sym, kind := d.resolve(s.Model, want); kind {
+	case syntax.Unknown:
+	case syntax.Application:
+		v.Model = sym
+	default:
+		d.errorf(source.TypeMismatch, s.Model.Span(), "`uses` needs an application, and %s is %s", q(sym.Name), describe(kind))
+	}
+	d.addVar(v, s.Name)
+}
+
+// parameter finds the parameter of m that an argument, setting or `set` names.
+func (u *unit) parameter(m *Model, name syntax.Ident) int {
+	slot := m.Vars.Find(name.Name)
+	if slot < 0 {
+		open := func(yield func(*Object) bool) {
+			for _, v := range m.Vars.List {
+				if v.Class != StateVariable && v.openTo(u) && !yield(&v.Object) {
+					return
+				}
+			}
+		}
+		u.unknown(source.UnknownName, name, m, among(open), "%s has no parameter %s", m.title(), q(name.Name))
+		return -1
+	}
+	v := m.Vars.List[slot]
+	u.mention(name, &v.Object)
+	if !u.mayName(v, name) {
+		return -1
+	}
+	if v.Class != Parameter {
+		u.errorf(source.UnknownName, name.Span(), "%s is a %s of %s, not a parameter", q(v.Name), v.Class, m.title())
+		return -1
+	}
+	return slot
+}
+
+// giveValues checks defaults, settings and states' first values. They may read
+// each other in any order, so each is checked after those that it reads.
+func (d *declarer) giveValues() {
+	m, settings := d.model, d.gatherSettings()
+	if len(m.Vars.List) == 0 {
+		return
+	}
+	slots := make([]int, len(m.Vars.List))
+	for i := range slots {
+		slots[i] = i
+	}
+	graph.Components(slots, func(slot int) []int { return d.reads(slot, settings[slot]) }, func(component []int, cyclic bool) {
+		for _, slot := range component {
+			d.giveValue(slot, settings[slot], cyclic)
+		}
+		m.order = append(m.order, component...)
+	})
+}
+
+func (d *declarer) gatherSettings() map[int]*syntax.Assign {
+	settings := map[int]*syntax.Assign{}
+	for _, s := range d.settings {
+		d.enter(s)
+		name, ok := s.Target.(*syntax.Ident)
+		if !ok || s.Op != syntax.Becomes {
+			d.misplaced(s, "the body of a model, unless it is a setting: `parameter = value`")
+			continue
+		}
+		if slot := d.parameter(d.model, *name); slot >= 0 && d.once(d.seen, "a setting of "+q(name.Name), s) {
+			settings[slot] = s
+		}
+	}
+	return settings
+}
+
+// reads returns the variables that a variable's value reads.
+func (d *declarer) reads(slot int, setting *syntax.Assign) (slots []int) {
+	vars := &d.model.Vars
+	free := freeNames{isPackage: func(string) bool { return false }, found: func(_, name string) {
+		// A parameter that reads a state is at fault already, and is no cycle too.
+		if i := vars.Find(name); i >= 0 && (vars.List[i].Class == Parameter || vars.List[slot].Class == StateVariable) {
+			slots = append(slots, i)
+		}
+	}}
+	if s := d.vars[slot]; s != nil {
+		free.expr(s.Value)
+	}
+	if setting != nil {
+		free.expr(setting.Value)
+		return slots
+	}
+	vars.List[slot].Value.Visit(func(e *ir.Expr) {
+		if e.Op == ir.Param || e.Op == ir.State {
+			slots = append(slots, e.Slot)
+		}
+	})
+	return slots
+}
+
+func (d *declarer) giveValue(slot int, setting *syntax.Assign, cyclic bool) {
+	v := d.model.Vars.List[slot]
+	if !d.model.declares(&v.Object) && (setting != nil || cyclic) {
+		inherited := *v
+		v, d.model.Vars.List[slot] = &inherited, &inherited
+	}
+	give := func(s syntax.Stmt, value syntax.Expr, typed bool) {
+		d.enter(s)
+		d.begin(either(v.Class == Parameter, constantCode, advanceCode))
+		if v.given = d.place(s.Span()); typed {
+			v.Value = d.measure(value, v.Type, v.Name, v.quantity)
+		} else if v.Value = d.value(value, nil); !cyclic {
+			v.Type = v.Value.Type
+		}
+		if cyclic {
+			d.errorf(source.DefinitionCycle, s.Span(), "the value of %s depends on itself", q(v.Name))
+		}
+	}
+	if s := d.vars[slot]; s != nil {
+		give(s, s.Value, s.Type != nil)
+	}
+	if setting != nil {
+		give(setting, setting.Value, true)
+	}
+	if cyclic {
+		v.Value = broken(source.Span{})
+	}
+}
+
+// ownSettings returns the inherited parameters to which m gives a new value.
+func (m *Model) ownSettings() (slots []int) {
+	for slot, v := range m.Vars.List {
+		if !m.declares(&v.Object) && v.given.Origin == m.Place.Origin {
+			slots = append(slots, slot)
+		}
+	}
+	slices.SortFunc(slots, func(a, b int) int { return m.Vars.List[a].given.Span.Start - m.Vars.List[b].given.Span.Start })
+	return slots
+}
