@@ -1,0 +1,77 @@
+package project
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// The extensions of model files, which match in any letter case.
+const (
+	NativeExt = ".devs"
+	CDPPExt   = ".ma"
+)
+
+// sessionMark is the folder that makes its parent a shared session.
+const sessionMark = ".codevs"
+
+// IsModel reports whether path has the extension of a model file.
+func IsModel(path string) bool { return hasExt(path, NativeExt) || hasExt(path, CDPPExt) }
+
+func hasExt(path, ext string) bool { return strings.EqualFold(filepath.Ext(path), ext) }
+
+// isHidden is also true of editors' lock files and of what macOS leaves on
+// foreign disks, whose names end like those of the files beside them.
+func isHidden(name string) bool { return strings.HasPrefix(name, ".") }
+
+// within reports whether path is dir or lies below it. Both are clean.
+func within(dir, path string) bool {
+	rest, ok := strings.CutPrefix(path, dir)
+	return ok && (rest == "" || os.IsPathSeparator(rest[0]) || os.IsPathSeparator(dir[len(dir)-1]))
+}
+
+// Abs is [filepath.Abs], except that it starts from the real current folder, so
+// that `..` means what it means to the operating system.
+func Abs(path string) (string, error) {
+	if filepath.VolumeName(path) != "" || path != "" && os.IsPathSeparator(path[0]) {
+		return filepath.Abs(path)
+	}
+	dir, err := os.Getwd()
+	if err != nil {
+		return "", err
+	}
+	return filepath.Join(realPath(dir), path), nil
+}
+
+// Key returns the key of the file at an absolute path, which need not exist.
+func Key(path string) string {
+	dir := realPath(filepath.Dir(path))
+	key := filepath.Join(dir, filepath.Base(path))
+	if target := realPath(key); isAlias(key, target) {
+		return target
+	}
+	return key
+}
+
+// isAlias reports whether key is only another name, in the same folder, for the
+// model at target. A link to a file elsewhere is a member of its own folder.
+func isAlias(key, target string) bool {
+	return key != target && filepath.Dir(key) == filepath.Dir(target) && IsModel(target) && !isHidden(filepath.Base(target))
+}
+
+// realPath resolves the symbolic links in as much of path as exists.
+func realPath(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	parent := filepath.Dir(path)
+	if parent == path {
+		return path
+	}
+	return filepath.Join(realPath(parent), filepath.Base(path))
+}
+
+func isDir(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
