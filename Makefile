@@ -1,5 +1,7 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+# The pattern ./... leaves out testdata.
+PACKAGES := ./... ./testdata/examples ./testdata/workload
 FUZZTIME ?= 20s
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
@@ -15,10 +17,10 @@ test: neovim lint
 	go test -race ./...
 
 lint: $(GOLANGCI_LINT)
-	go vet ./...
+	go vet $(PACKAGES)
 	GOOS=windows go build ./...
 	GOOS=darwin go build ./...
-	$(GOLANGCI_LINT) run
+	$(GOLANGCI_LINT) run $(PACKAGES)
 
 # Go runs one fuzz target at a time.
 fuzz:

@@ -22,7 +22,8 @@ type observer interface {
 
 // startObservers runs when the client is ready to be spoken to.
 func (s *server) startObservers() {
-	s.observers = []observer{}
+	s.analysis = newAnalysis(s.client, s.log)
+	s.observers = []observer{s.analysis}
 	for _, o := range s.observers {
 		o.foldersChanged(s.folders, nil)
 	}

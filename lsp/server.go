@@ -41,6 +41,7 @@ type server struct {
 	phase     phase
 	folders   []folder
 	documents map[string]*document // by documentKey
+	analysis  *analysis            // one of observers
 	observers []observer
 }
 
@@ -121,12 +122,14 @@ var notifications = map[string]func(*server, []byte) error{
 	protocol.MethodTextDocumentDidChange:              notification((*server).didChange),
 	protocol.MethodTextDocumentDidSave:                notification((*server).didSave),
 	protocol.MethodTextDocumentDidClose:               notification((*server).didClose),
+	protocol.MethodWorkspaceDidChangeWatchedFiles:     notification((*server).didChangeWatchedFiles),
 	protocol.MethodWorkspaceDidChangeWorkspaceFolders: notification((*server).didChangeFolders),
 }
 
 var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodInitialize: (*server).initialize,
 	protocol.MethodShutdown:   (*server).shutdown,
+	MethodSettle:              (*server).settle,
 }
 
 func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {

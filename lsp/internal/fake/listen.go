@@ -78,6 +78,32 @@ func (e *Editor) Await(done func() (ok bool, state string)) {
 	}
 }
 
+// Settle waits until the server has published what follows from all that the
+// editor has told it.
+func (e *Editor) Settle() {
+	e.t.Helper()
+	e.MustCall("codevs/settle", nil, nil)
+}
+
+// WantFaults fails unless [Editor.Faults] is want once the server has settled.
+func (e *Editor) WantFaults(want ...string) {
+	e.t.Helper()
+	e.Settle()
+	if got := e.Faults(); !slices.Equal(got, want) {
+		e.t.Fatalf("faults are %q, want %q", got, want)
+	}
+}
+
+// AwaitFaults waits until [Editor.Faults] is want. It is for changes on disk,
+// which the server learns of in its own time.
+func (e *Editor) AwaitFaults(want ...string) {
+	e.t.Helper()
+	e.Await(func() (bool, string) {
+		got := e.Faults()
+		return slices.Equal(got, want), fmt.Sprintf("faults are %q, want %q", got, want)
+	})
+}
+
 // Published returns the diagnostics last published for a file.
 func (e *Editor) Published(name string) Published {
 	e.mu.Lock()

@@ -1,0 +1,191 @@
+package lsp
+
+import (
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.lsp.dev/protocol"
+	"go.uber.org/zap"
+
+	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/project"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// An analysis keeps the project in step with the editor and the disk, and
+// publishes its diagnostics. It works on a goroutine of its own, and checks
+// once for all the changes that arrive while it is busy.
+type analysis struct {
+	client *client
+	log    *zap.Logger
+	tasks  *queue
+	done   chan struct{}
+
+	// The rest belongs to the goroutine that runs the tasks.
+	watcher   *watcher
+	project   *project.Project
+	snapshot  *check.Snapshot
+	folders   []folder
+	keys      map[string]string      // the project's key for each open document, by URI
+	open      map[string][]*document // by key; if links give one file several, the last counts
+	published map[string]*published  // by key
+	due       map[string]bool        // keys to publish even if their diagnostics are the same
+	crashed   bool                   // the last work panicked, and the project is new
+}
+
+func newAnalysis(c *client, log *zap.Logger) *analysis {
+	a := &analysis{
+		client: c, log: log, tasks: newQueue(), done: make(chan struct{}),
+		keys: map[string]string{}, open: map[string][]*document{}, published: map[string]*published{}, due: map[string]bool{},
+	}
+	a.watcher = newWatcher(a)
+	a.project = project.New(a.watcher)
+	go a.run()
+	return a
+}
+
+func (a *analysis) run() {
+	defer close(a.done)
+	defer a.watcher.close()
+	for {
+		tasks, more := a.tasks.take()
+		for _, task := range tasks {
+			a.safely(task)
+		}
+		if !more {
+			return
+		}
+		a.safely(a.check)
+	}
+}
+
+// safely survives a panic in work. The project may then be half updated, so it
+// is loaded afresh, and will recover when the text that it failed on changes.
+func (a *analysis) safely(work func()) {
+	defer func() {
+		cause := recover()
+		if cause == nil {
+			return
+		}
+		a.log.Error("analysis panicked", zap.Any("cause", cause), zap.Stack("stack"))
+		if !a.crashed {
+			a.client.showMessage(protocol.MessageTypeError, "codevs has hit a bug of its own, and its diagnostics may be out of date. Its log has the details.")
+		}
+		a.crashed, a.project = true, project.New(a.watcher)
+		a.setRoots()
+		for key := range a.open {
+			a.setOverlay(key)
+		}
+		for key := range a.published {
+			a.due[key] = true
+		}
+	}()
+	work()
+}
+
+// check publishes what has changed since it last ran.
+func (a *analysis) check() {
+	snapshot, changed := a.project.Check()
+	a.snapshot, a.crashed = snapshot, false
+	// The user is looking at the files that are due, so they go first.
+	for key := range a.due {
+		a.publish(key, true)
+	}
+	for _, key := range changed {
+		if !a.due[key] {
+			a.publish(key, false)
+		}
+	}
+	clear(a.due)
+}
+
+func (a *analysis) foldersChanged(added, removed []folder) {
+	a.tasks.put(func() {
+		a.folders = slices.DeleteFunc(a.folders, func(f folder) bool { return slices.Contains(removed, f) })
+		a.folders = append(a.folders, added...)
+		a.setRoots()
+	})
+}
+
+func (a *analysis) setRoots() {
+	roots := make([]string, len(a.folders))
+	for i, f := range a.folders {
+		roots[i] = f.path
+	}
+	a.project.SetRoots(roots)
+}
+
+func (a *analysis) opened(doc *document) {
+	a.tasks.put(func() {
+		a.keys[doc.uri] = keyOf(doc)
+		a.replace(doc.uri, doc)
+	})
+}
+
+func (a *analysis) changed(doc *document, _ []source.Edit) {
+	a.tasks.put(func() { a.replace(doc.uri, doc) })
+}
+
+// saved is a backstop for disks that report no changes.
+func (a *analysis) saved(doc *document) {
+	if doc.path != "" {
+		a.diskChanged(doc.path)
+	}
+}
+
+func (a *analysis) closed(doc *document) {
+	a.tasks.put(func() {
+		a.replace(doc.uri, nil)
+		delete(a.keys, doc.uri)
+	})
+}
+
+func (a *analysis) diskChanged(path string) {
+	a.tasks.put(func() { a.project.DiskChanged(project.Key(path)) })
+}
+
+func (a *analysis) stop() {
+	a.tasks.put(a.check)
+	a.tasks.close()
+	<-a.done
+}
+
+// replace makes doc the buffer at uri. A nil doc closes it.
+func (a *analysis) replace(uri string, doc *document) {
+	key := a.keys[uri]
+	a.open[key] = slices.DeleteFunc(a.open[key], func(other *document) bool { return other.uri == uri })
+	if doc != nil {
+		a.open[key] = append(a.open[key], doc)
+	}
+	a.setOverlay(key)
+	a.due[key] = true
+}
+
+func (a *analysis) setOverlay(key string) {
+	if docs := a.open[key]; len(docs) > 0 {
+		a.project.SetOverlay(key, docs[len(docs)-1].text.Text)
+		return
+	}
+	delete(a.open, key)
+	a.project.DropOverlay(key)
+}
+
+// keyOf returns the project's key for a buffer. One that is not on disk, or
+// that only its language marks as a model, gets a key that is no path, and so
+// is a package of its own.
+func keyOf(doc *document) string {
+	ext := ""
+	switch language := strings.ToLower(doc.language); {
+	case project.IsModel(doc.path), strings.EqualFold(filepath.Ext(doc.path), ".inc"):
+	case language == "cdpp" || language == "ma" || doc.path == "" && strings.EqualFold(filepath.Ext(doc.uri), project.CDPPExt):
+		ext = project.CDPPExt
+	case language == "devs" || language == "codevs" || doc.path == "":
+		ext = project.NativeExt
+	}
+	if ext == "" {
+		return project.Key(doc.path)
+	}
+	return url.PathEscape(doc.uri) + ext
+}

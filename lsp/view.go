@@ -1,0 +1,88 @@
+package lsp
+
+import (
+	"errors"
+
+	"go.lsp.dev/protocol"
+
+	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/project"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// MethodSettle is a request of our own, without parameters or result. It is
+// answered when the diagnostics for all earlier messages have been published.
+const MethodSettle = "codevs/settle"
+
+// A view is what a request sees: the workspace after every message before the
+// request and none after it. It is immutable.
+type view struct {
+	*client
+	snapshot *check.Snapshot
+	uri      string       // of the request's file, as the client spells it
+	key      string       // of that file in snapshot
+	text     *source.File // nil if it is not a model
+}
+
+// view releases req, and waits for its view of a file.
+func (s *server) view(req request, uri string) (*view, error) {
+	a, doc := s.analysis, s.documents[documentKey(uri)]
+	ready := make(chan *view, 1)
+	a.tasks.put(func() {
+		defer close(ready)
+		v := &view{client: a.client, uri: uri}
+		if doc != nil {
+			v.key = a.keys[doc.uri]
+			if docs := a.open[v.key]; docs[len(docs)-1] != doc {
+				a.replace(doc.uri, doc)
+			}
+		} else if path := diskPath(uri); path != "" {
+			v.key = project.Key(path)
+		}
+		a.check()
+		v.snapshot = a.snapshot
+		if f := v.snapshot.File(v.key); f != nil {
+			v.text = f.Source
+		}
+		ready <- v
+	})
+
+	ctx := req.release()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case v := <-ready:
+		if v == nil {
+			return nil, errors.New("the workspace could not be checked; the log says why")
+		}
+		return v, ctx.Err()
+	}
+}
+
+func (s *server) settle(req request) (any, error) {
+	_, err := s.view(req, "")
+	return nil, err
+}
+
+// fileRequest makes a handler for a request about one file, which is answered
+// with null if that is not a model.
+func fileRequest[P any](feature func(*view, *P) any) func(*server, request) (any, error) {
+	return func(s *server, req request) (any, error) {
+		params, err := decode[P](req.params)
+		if err != nil {
+			return nil, err
+		}
+		named, err := decode[documentParams](req.params)
+		if err != nil {
+			return nil, err
+		}
+		v, err := s.view(req, named.TextDocument.URI)
+		if err != nil || v.text == nil {
+			return nil, err
+		}
+		return feature(v, params), nil
+	}
+}
+
+// offsetOf returns the place in the request's file that the client calls p.
+func (v *view) offsetOf(p protocol.Position) int { return v.offset(v.text, p) }
