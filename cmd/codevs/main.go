@@ -51,6 +51,7 @@ func newRootCommand() *cobra.Command {
 	root.SetVersionTemplate("codevs {{.Version}}\n")
 	root.PersistentFlags().StringArrayP("directory", "C", nil, "run as if started in `DIR`")
 	root.AddCommand(
+		newCheckCommand(),
 		newCompletionCommand(),
 		newInitCommand(),
 		newLSPCommand(),

@@ -13,7 +13,10 @@ import (
 type colour string
 
 const (
-	red colour = "1;31"
+	bold   colour = "1"
+	red    colour = "1;31"
+	yellow colour = "1;33"
+	blue   colour = "1;34"
 )
 
 // A palette colours text, or leaves it plain.

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+var levelColours = map[source.Severity]colour{source.Error: red, source.Warning: yellow, source.Info: blue}
+
+func (f *findings) writeText(w io.Writer, p palette) {
+	for _, d := range f.diagnostics {
+		if !f.listed(d) {
+			continue
+		}
+		tint := levelColours[d.Severity]
+		fmt.Fprintf(w, "%s %s %s [%s]\n", p.paint(bold, printable(f.place(d.Location).String())+":"),
+			p.paint(tint, d.Severity.String()+":"), printable(d.Message), d.Code)
+		if before, marked, after := excerpt(d.Location); before+marked+after != "" {
+			fmt.Fprintf(w, "    %s\n    %s%s\n", before+marked+after,
+				strings.Repeat(" ", cells(before)), p.paint(tint, strings.Repeat("^", max(1, cells(marked)))))
+		}
+		for _, related := range d.Related {
+			fmt.Fprintf(w, "    see %s: %s\n", printable(f.place(related.Location).String()), printable(related.Message))
+		}
+	}
+	fmt.Fprintln(w, f.summary())
+}
+
+// excerpt returns the first line of a location, fit for a terminal, in three
+// pieces. A long line is cut down to what is near the location.
+func excerpt(at source.Location) (before, marked, after string) {
+	const reach = 100 // bytes
+	text := at.File.Text
+	line := at.File.Line(at.File.Position(at.Span.Start, source.Bytes).Line)
+	clamp := func(offset int) int {
+		offset = min(max(offset, line.Start), line.End)
+		for offset < line.End && !utf8.RuneStart(text[offset]) {
+			offset++
+		}
+		return offset
+	}
+	start := clamp(at.Span.Start)
+	end := clamp(min(at.Span.End, start+2*reach))
+	from, to := clamp(start-reach), clamp(end+reach)
+	before, marked, after = text[from:start], text[start:end], text[end:to]
+	if from > line.Start {
+		before = "..." + before
+	}
+	if to < line.End {
+		after += "..."
+	}
+	show := func(piece string) string { return printable(strings.ReplaceAll(piece, "\t", "    ")) }
+	return show(before), show(marked), strings.TrimRight(show(after), " ")
+}
+
+// cells returns how many columns of a terminal text takes.
+func cells(text string) (n int) {
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			n += 2
+		default:
+			n++
+		}
+	}
+	return n
+}
+
+// writeGitHub writes workflow commands, which GitHub Actions shows on the lines
+// of a pull request.
+func (f *findings) writeGitHub(w io.Writer) {
+	commands := map[source.Severity]string{source.Error: "error", source.Warning: "warning", source.Info: "notice"}
+	data := strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
+	property := strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
+	for _, d := range f.diagnostics {
+		if !f.listed(d) {
+			continue
+		}
+		at, message := f.place(d.Location), printable(d.Message)
+		for _, related := range d.Related {
+			message += "\nsee " + printable(fmt.Sprintf("%s: %s", f.place(related.Location), related.Message))
+		}
+		fmt.Fprintf(w, "::%s file=%s,line=%d,endLine=%d", commands[d.Severity], printable(property.Replace(at.File)), at.Line, at.EndLine)
+		if at.Line == at.EndLine { // GitHub refuses columns otherwise
+			fmt.Fprintf(w, ",col=%d,endColumn=%d", at.Column, at.EndColumn)
+		}
+		fmt.Fprintf(w, ",title=%s::%s\n", d.Code, data.Replace(message))
+	}
+	fmt.Fprintln(w, f.summary())
+}

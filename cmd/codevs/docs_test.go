@@ -1,0 +1,64 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var fencedBlock = regexp.MustCompile("(?ms)^```(\\w+) ?(\\S*)\n(.*?)^```$")
+
+// TestDocs follows the examples of a page in an empty folder. A fenced block
+// with a name after its language is a file. A console block is commands, each
+// after "$ ", with their output. With -update, that output is written anew.
+func TestDocs(t *testing.T) {
+	for _, page := range []string{"commands.md", "cdpp.md"} {
+		t.Run(page, func(t *testing.T) {
+			path, dir := filepath.Join("../../docs", page), t.TempDir()
+			text, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			followed := fencedBlock.ReplaceAllStringFunc(string(text), func(block string) string {
+				match := fencedBlock.FindStringSubmatch(block)
+				switch language, name, body := match[1], match[2], match[3]; {
+				case name != "":
+					if err := os.WriteFile(filepath.Join(dir, name), []byte(body), 0o666); err != nil {
+						t.Fatal(err)
+					}
+				case language == "console":
+					got := transcript(t, dir, body)
+					if got != body && !*update {
+						t.Errorf("the page shows\n%s\nbut the commands give\n%s", body, got)
+					}
+					return "```console\n" + got + "```"
+				}
+				return block
+			})
+			if *update {
+				if err := os.WriteFile(path, []byte(followed), 0o666); err != nil {
+					t.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+func transcript(t *testing.T, dir, console string) string {
+	var all strings.Builder
+	for line := range strings.Lines(console) {
+		if command, ok := strings.CutPrefix(line, "$ codevs "); ok {
+			cmd := exec.Command("codevs", strings.Fields(command)...)
+			cmd.Dir, cmd.Env = dir, append(os.Environ(), "GORACE=atexit_sleep_ms=0")
+			output, err := cmd.CombinedOutput()
+			if cmd.ProcessState == nil {
+				t.Fatal(err)
+			}
+			all.WriteString(line + string(output))
+		}
+	}
+	return all.String()
+}
