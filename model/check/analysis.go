@@ -73,7 +73,7 @@ func newAnalysis(snap *Snapshot) *Analysis {
 
 func (a *Analysis) origin(sym Symbol) Origin {
 	if a.probe != nil && sym == a.probe.symbol {
-		return a.probe.origin
+		return a.probe.Origin
 	}
 	return a.snap.Declaration(sym)
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -211,4 +212,17 @@ func (b *Binding) only(kind syntax.Kind) (Spot, *Binding) {
 		}
 	}
 	return Spot{}, nil
+}
+
+// Spots returns every element of the parts that are not at fault.
+func (b *Binding) Spots() iter.Seq[Spot] {
+	return func(yield func(Spot) bool) {
+		for i, part := range b.Layout.Parts.List {
+			for index := 0; index < b.Counts[i] && part.sound(); index++ {
+				if !yield(Spot{i, index}) {
+					return
+				}
+			}
+		}
+	}
 }

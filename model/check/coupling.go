@@ -25,8 +25,9 @@ func (w *wirer) coupling(wire *Wire, s *syntax.Coupling) {
 			continue
 		}
 		if !arrives.Fits(to.typ) {
-			w.errorf(source.TypeMismatch, s.Span(), "%s %s %s, but %s takes %s; `as` can translate a message",
-				q(s.From.String()), either(s.As == nil, "gives", "is translated to"), arrives, q(path.String()), to.typ)
+			w.errorf(source.TypeMismatch, s.Span(), "%s %s %s, but %s takes %s%s%s",
+				w.written(s.From), either(s.As == nil, "gives", "is translated to"), arrives, w.written(path), to.typ,
+				either(arrives.Name == to.typ.Name, conversionHint(arrives, to.typ), ""), either(s.As == nil, "; `as` can translate a message", ""))
 		}
 		kind := either(len(from.Hops) == 0, ExternalInput, either(len(to.Hops) == 0, ExternalOutput, Internal))
 		wire.Links = append(wire.Links, Link{kind, from, to})
@@ -75,7 +76,7 @@ func (w *wirer) quietly() *wirer {
 func (w *wirer) legitimate(s *syntax.Coupling, from, to End, path syntax.Path) bool {
 	switch {
 	case len(from.Hops) == 0 && len(to.Hops) == 0:
-		w.errorf(source.Feedthrough, s.Span(), "%s goes straight to %s; an input of a model must pass through a part (`std.Echo` does only that)", q(s.From.String()), q(path.String()))
+		w.errorf(source.Feedthrough, s.Span(), "%s goes straight to %s; an input of a model must pass through a part (`std.Echo` does only that)", w.written(s.From), w.written(path))
 		return false
 	case len(from.Hops) == 0 || len(to.Hops) == 0:
 		return true
@@ -85,7 +86,7 @@ func (w *wirer) legitimate(s *syntax.Coupling, from, to End, path syntax.Path) b
 	}
 	// Where an index is computed, only its value can tell.
 	if a, b := from.Hops[0], to.Hops[0]; a.Part == b.Part && (a.Index == nil || b.Index == nil) && a.All == b.All {
-		w.errorf(source.SelfCoupling, s.Span(), selfCoupling, q(s.From.String()), q(path.String()))
+		w.errorf(source.SelfCoupling, s.Span(), selfCoupling, w.written(s.From), w.written(path))
 		return severity(source.SelfCoupling, w.file.dialect) != source.Error
 	}
 	return true
@@ -140,10 +141,10 @@ func (w *wirer) resolveEnd(s *syntax.Coupling, path syntax.Path, isSource bool) 
 	switch {
 	case len(path) == 1:
 		w.errorf(source.UnknownPort, path.Span(), "a coupling joins ports: name an %s of %s after a dot%s",
-			portClass(output), q(path.String()), available(owner.Ports(output).Objects()))
+			portClass(output), w.written(path), available(owner.Ports(output).Objects()))
 		return end, false
 	case len(path) > 2:
-		w.errorf(source.CrossesHierarchy, s.Span(), "%s lies inside another model; a coupling reaches only `self` and its direct parts, so pass the message through a port at each level", q(path.String()))
+		w.errorf(source.CrossesHierarchy, s.Span(), "%s lies inside another model; a coupling reaches only `self` and its direct parts, so pass the message through a port at each level", w.written(path))
 		return end, false
 	}
 	end.Port = path[1].Name.Name
@@ -154,7 +155,7 @@ func (w *wirer) resolveEnd(s *syntax.Coupling, path syntax.Path, isSource bool) 
 	if !end.reversed {
 		return end, true
 	}
-	w.errorf(source.WrongDirection, s.Span(), "%s is an %s, so it cannot be a %s", q(path.String()), portClass(!output),
+	w.errorf(source.WrongDirection, s.Span(), "%s is an %s, so it cannot be a %s", w.written(path), portClass(!output),
 		either(isSource, "source: a coupling starts at an input of `self` or an output of a part", "target: a coupling ends at an input of a part or an output of `self`"))
 	return end, severity(source.WrongDirection, w.file.dialect) != source.Error
 }

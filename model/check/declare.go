@@ -76,6 +76,9 @@ func (d *declarer) parent() *Model {
 	}
 	want := aModel
 	want.prefer = func(parent syntax.Kind) bool { return canSpecialize(kind, parent) }
+	if p := d.at(ref.Name); p != nil {
+		p.Admits = not(d.a.snap.Specializes(p.original()))
+	}
 	sym, parentKind := d.resolve(ref, want)
 	switch {
 	case parentKind == syntax.Unknown:

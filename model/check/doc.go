@@ -84,7 +84,7 @@ func (w *wirer) docCoupling(wire *Wire, s *syntax.Coupling) {
 		case !ok || !fromOK:
 		case len(from.Hops)+len(to.Hops) == 1: // self <-> part, which adds nothing
 		case kind != syntax.Hardware || len(from.Hops) == 0 || len(to.Hops) == 0:
-			w.errorf(source.DOCCoupling, s.Span(), "%s and %s cannot be coupled in %s: %s", q(s.From.String()), q(path.String()), describe(kind),
+			w.errorf(source.DOCCoupling, s.Span(), "%s and %s cannot be coupled in %s: %s", w.written(s.From), w.written(path), describe(kind),
 				either(kind == syntax.Hardware, "only a whole group is coupled to `self`", docCouplings(kind)))
 		case !canJoin(from.kind, to.kind):
 			w.errorf(source.DOCCoupling, s.Span(), "%s cannot be coupled to %s; a nic joins a processor, link, router or node, and a link joins a node", an(from.kind), an(to.kind))
@@ -108,7 +108,7 @@ func (w *wirer) element(s *syntax.Coupling, path syntax.Path) (End, bool) {
 	end, _, ok := w.descend(path[:min(len(path), either(inHardware, 2, 1))])
 	switch {
 	case ok && len(path) > 2 && inHardware:
-		w.errorf(source.DOCCoupling, s.Span(), "%s lies too deep: an end of `<->` is a group or one of its members", q(path.String()))
+		w.errorf(source.DOCCoupling, s.Span(), "%s lies too deep: an end of `<->` is a group or one of its members", w.written(path))
 		return end, false
 	case len(path) > 1 && !inHardware:
 		end.Hops = append(end.Hops, Hop{})
@@ -154,26 +154,28 @@ func (b *Body) layout(aspect string) *Layout {
 // mapping keeps a link whose host is at fault, with no hops at that end, so
 // that its application is not called unmapped as well.
 func (w *wirer) mapping(wire *Wire, s *syntax.Map) {
-	side := func(path syntax.Path, fits func(syntax.Kind) bool, what string) (End, bool) {
-		end, ok := End{kind: syntax.System}, true
-		if !path[0].Self {
-			end, _, ok = w.descend(path)
-		}
-		if ok && (len(end.Hops) < len(path) || !fits(end.kind)) {
-			is := either(len(end.Hops) < len(path) && !path[0].Self, "a member of "+an(end.kind), an(end.kind))
-			w.errorf(source.DOCMapping, s.Span(), "%s is %s, and `map` %s", q(path.String()), is, what)
-			ok = false
-		}
-		return either(ok, end, End{}), ok
-	}
-	from, ok := side(s.From, func(k syntax.Kind) bool { return k == syntax.Application }, "starts from an application")
-	to, _ := side(s.To, isHost, "puts an application on a processor or node")
+	from, ok := w.mappingEnd(s, s.From, true)
+	to, _ := w.mappingEnd(s, s.To, false)
 	if !ok {
 		w.layout.lostSource = true
 		return
 	}
 	to.Hops = to.Hops[:min(len(to.Hops), addressDepth)] // a node's processor stands for the node
 	wire.Links = []Link{{Mapping, from, to}}
+}
+
+func (w *wirer) mappingEnd(s *syntax.Map, path syntax.Path, isSource bool) (End, bool) {
+	end, ok := End{kind: syntax.System}, true
+	if !path[0].Self {
+		end, _, ok = w.descend(path)
+	}
+	within := len(end.Hops) < len(path) && !path[0].Self
+	if ok && (within || !either(isSource, end.kind == syntax.Application, isHost(end.kind))) {
+		w.errorf(source.DOCMapping, s.Span(), "%s is %s%s, and `map` %s", w.written(path), either(within, "inside ", ""), an(end.kind),
+			either(isSource, "starts from an application", "puts an application on a processor or node"))
+		ok = false
+	}
+	return either(ok, end, End{}), ok
 }
 
 // methodEnd resolves the end of a system's coupling that is not its own port.
@@ -183,7 +185,7 @@ func (w *wirer) methodEnd(s *syntax.Coupling, path syntax.Path, isSource bool) (
 		return end, false
 	}
 	if end.kind != syntax.Application || len(path) != len(end.Hops)+1 {
-		w.errorf(source.DOCCoupling, s.Span(), "%s is not a method; a system couples its ports to the methods of its applications", q(path.String()))
+		w.errorf(source.DOCCoupling, s.Span(), "%s is not a method; a system couples its ports to the methods of its applications", w.written(path))
 		return end, false
 	}
 	method := &path[len(path)-1]

@@ -273,7 +273,7 @@ var (
 // measure checks e where want is needed, and its unit if what is a quantity.
 func (u *unit) measure(e syntax.Expr, want *ir.Type, what string, is *quantity) *ir.Expr {
 	if p := u.a.probe; p != nil && is != nil {
-		p.measure(e, is.dimension)
+		p.measure(u, e, is.dimension)
 	}
 	x := u.fit(e, want)
 	for minus, ok := e.(*syntax.Unary); ok; minus, ok = e.(*syntax.Unary) {

@@ -161,7 +161,7 @@ func (p *pruner) choose(s *syntax.Choose) bool {
 	}
 	l, node := &line{at: p.place(s.Span()), steps: r.steps}, p.tree.at(r.steps)
 	if first := either(s.Aspect, node.aspect, node.choice); first != nil {
-		p.duplicate(s.Span(), "a choice for "+q(s.Path.String()), first.at)
+		p.duplicate(s.Span(), "a choice for "+p.written(s.Path), first.at)
 		return true
 	}
 	if s.Aspect {
@@ -182,15 +182,17 @@ func (p *pruner) choose(s *syntax.Choose) bool {
 
 // replacement returns the model that s chooses, or zero if it is at fault.
 func (p *pruner) replacement(s *syntax.Choose, declared Symbol) Symbol {
-	if probe := p.a.probe; probe != nil && s.Choice.Name.Name == Cursor {
-		probe.Replaces = declared
+	if probe := p.at(s.Choice.Name); probe != nil {
+		probe.Admits = p.a.snap.Specializes(declared)
 	}
-	switch sym, kind := p.resolve(s.Choice, aModel); {
+	want := aModel
+	want.prefer = func(k syntax.Kind) bool { return k > syntax.Abstract }
+	switch sym, kind := p.resolve(s.Choice, want); {
 	case kind == syntax.Unknown:
 	case !p.a.IsA(sym, declared) && p.a.models.Get(sym).partial:
 	case !p.a.IsA(sym, declared):
 		p.errorf(source.BadChoice, s.Span(), "%s is not a specialization of %s, the model of %s; declare it with `is %s`",
-			q(sym.Name), q(declared.Name), q(s.Path.String()), syntax.Quote(declared.Name))
+			q(sym.Name), q(declared.Name), p.written(s.Path), syntax.Quote(declared.Name))
 	case kind == syntax.Abstract:
 		p.errorf(source.BadChoice, s.Span(), "%s is abstract; choose one of its atomic or coupled specializations", q(sym.Name))
 	default:
@@ -209,8 +211,8 @@ func (p *pruner) set(s *syntax.Set) bool {
 		return false
 	}
 	m := p.a.models.Get(r.model)
-	if probe := p.a.probe; probe != nil && last.Name.Name == Cursor {
-		probe.Parts = &p.a.bodies.Get(r.model).layout(chosenAspect(r.prunings)).Parts
+	if probe := p.at(last.Name); probe != nil { // the path may go on
+		probe.offer(among(p.settable(m, Parameter), p.a.bodies.Get(r.model).layout(chosenAspect(r.prunings)).Parts.Objects()))
 	}
 	slot := p.parameter(m, last.Name)
 	if slot < 0 {

@@ -128,6 +128,9 @@ func (w *wirer) spec(s *syntax.Parts) *Spec {
 	container, spec := w.model.Kind, &Spec{At: w.place(s.Span())}
 	want := aModel
 	want.prefer = func(k syntax.Kind) bool { return CanHold(container, k) }
+	if p := w.at(s.Model.Name); p != nil {
+		p.admitParts(w)
+	}
 	spec.Model, spec.Kind = w.resolve(s.Model, want)
 	switch {
 	case spec.Kind == syntax.Unknown:
@@ -153,6 +156,9 @@ func (w *wirer) arguments(spec *Spec, s *syntax.Parts, m *Model) {
 	given, misnamed := map[string]Place{}, false
 	for _, arg := range s.Args {
 		name := arg.Name
+		if p := w.at(name); p != nil {
+			p.offer(among(w.settable(m, Parameter, UsedApplication)))
+		}
 		if first, again := given[name.Name]; again {
 			w.duplicate(name.Span(), "an argument "+q(name.Name), first)
 			continue

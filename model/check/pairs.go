@@ -33,10 +33,10 @@ func (e *End) portKey() int { return either(e.reversed, ^e.Slot, e.Slot) }
 //
 // Most channels are filled in rising order, and then can hold no repeat. Only
 // the others have their couplings looked at one by one.
-func (j *judge) couplingRules() {
-	latest := make(map[channel]pair, len(j.Layout.Wires))
+func (j *judge) couplingRules(wires []*Wire) {
+	latest := make(map[channel]pair, len(wires))
 	var unordered map[channel]map[pair]*Wire
-	j.expand(j.Layout.Wires, func(r *Run) bool {
+	j.expand(wires, func(r *Run) bool {
 		if j.grow(r.Wire.At, size{couplings: r.Count}, 1); r.Kind == Mapping {
 			return !j.over
 		}
@@ -54,7 +54,7 @@ func (j *judge) couplingRules() {
 	if unordered == nil || j.over {
 		return
 	}
-	j.expand(j.Layout.Wires, func(r *Run) bool {
+	j.expand(wires, func(r *Run) bool {
 		c, p, step := r.channel()
 		for k, made := 0, unordered[c]; made != nil && k < r.Count && r.Kind != Mapping; k++ {
 			if earlier := made[p]; earlier == nil {

@@ -1,29 +1,63 @@
 package check
 
 import (
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/internal/graph"
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
 
 // Cursor is a name that nobody declares. Completion puts it where the user is
-// typing, and asks the checker what it would have accepted there.
+// typing, and asks the checker what it would have accepted there, so that the
+// rules have one implementation.
 const Cursor = "ˍcursorˍ"
 
 // An Expectation is what could stand in the place of [Cursor].
 type Expectation struct {
 	Choices
+	Admits    func(Symbol) bool // narrows the declarations among the choices; may be nil
 	Type      *ir.Type          // of the value that is wanted, if one is
 	Dimension syntax.Dimension  // of the quantity that the cursor is part of, if any
-	Replaces  Symbol            // in a `choose`, the part's model
-	Parts     *Namespace[*Part] // in a `set`, those through which the path could go on
+	Ends      []EndChoice       // in place of the choices, in a coupling or mapping
+	More      bool              // there are more ends than were tried
+}
+
+// A Query is a declaration with [Cursor] in it.
+type Query struct {
+	Origin                   // the declaration need not be in the snapshot, but its file must
+	Offset int               // of the cursor in the declaration
+	Wanted func(string) bool // which ends are worth trying, by their text
+	Most   int               // how many ends are enough
 }
 
 type probe struct {
+	Query
 	Expectation
 	symbol  Symbol
-	origin  Origin
-	offset  int
 	offered bool
+	trials  []*trial // one for each aspect that has the cursor's statement
+}
+
+// Expect checks the declaration of a query as if it stood beside the one of its
+// name, so that nothing refers to it and it can close no cycle.
+func (s *Snapshot) Expect(query Query) (*Analysis, Expectation) {
+	a := s.Analyze()
+	p := &probe{Query: query, symbol: Symbol{s.Package(query.Path), query.Decl.Name.Name, -1}}
+	a.probe = p
+	a.Mentions(p.symbol)
+	if p.trials != nil {
+		p.Choices, p.Ends = Choices{}, p.legalEnds(a)
+	}
+	return a, p.Expectation
+}
+
+// at returns the probe if name is the cursor, and otherwise nil.
+func (u *unit) at(name syntax.Ident) *probe {
+	if name.Name != Cursor || u.silent {
+		return nil
+	}
+	return u.a.probe
 }
 
 func (p *probe) offer(choices Choices) {
@@ -38,8 +72,62 @@ func (p *probe) want(e syntax.Expr, t *ir.Type) {
 	}
 }
 
-func (p *probe) measure(e syntax.Expr, dimension syntax.Dimension) {
-	if e.Span().Touches(p.offset) {
+func (p *probe) measure(u *unit, e syntax.Expr, dimension syntax.Dimension) {
+	if u.Origin == p.Origin && e.Span().Touches(p.Offset) {
 		p.Dimension = dimension
 	}
+}
+
+// original returns the symbol by which others know the declaration being probed.
+func (p *probe) original() Symbol { return Symbol{Package: p.symbol.Package, Name: p.symbol.Name} }
+
+// leadsTo returns a test of whether a declaration is goal, or has a way to it in
+// one of the graphs. Over all its calls it visits each declaration once.
+func (s *Snapshot) leadsTo(g graphKind, goal Symbol) func(Symbol) bool {
+	known := map[Symbol]bool{goal: true}
+	edges := func(sym Symbol) []Symbol {
+		if _, done := known[sym]; done {
+			return nil
+		}
+		return s.entry(sym).edges[g]
+	}
+	return func(from Symbol) bool {
+		if next := edges(from); len(next) == 0 {
+			return known[from]
+		}
+		graph.Components([]Symbol{from}, edges, func(component []Symbol, _ bool) {
+			leads := slices.ContainsFunc(component, func(sym Symbol) bool {
+				return known[sym] || slices.ContainsFunc(edges(sym), func(next Symbol) bool { return known[next] })
+			})
+			for _, sym := range component {
+				known[sym] = leads
+			}
+		})
+		return known[from]
+	}
+}
+
+func not[T any](test func(T) bool) func(T) bool { return func(x T) bool { return !test(x) } }
+
+// Specializes returns a test of whether a model is ancestor or a specialization
+// of it. It reads only the text, so it is quick enough for a whole package.
+func (s *Snapshot) Specializes(ancestor Symbol) func(Symbol) bool {
+	return s.leadsTo(defines, ancestor)
+}
+
+// admitParts narrows the models for a new part to those that make no cycle, and
+// of which the container does not have its one already.
+func (p *probe) admitParts(w *wirer) {
+	snap, m := w.a.snap, w.model
+	holdsIt := snap.leadsTo(contains, p.original())
+	var full []syntax.Kind
+	if m.Kind == syntax.Node || m.Kind == syntax.System {
+		for _, part := range m.parts {
+			u := w.a.unitOf(part.of, &report{})
+			u.silent = true
+			_, kind := u.resolve(part.stmt.(*syntax.Parts).Model, aModel)
+			full = append(full, kind)
+		}
+	}
+	p.Admits = func(sym Symbol) bool { return !holdsIt(sym) && !slices.Contains(full, snap.entry(sym).Decl.Kind) }
 }

@@ -160,7 +160,7 @@ func (u *unit) whyNot(name string) string {
 	case name == "value":
 		return ": it is known only after `where` and `as`"
 	case u.model != nil && u.model.Inputs.Find(name) >= 0:
-		return " as a variable: to read the input, write `on " + syntax.Quote(name) + "(x)`"
+		return " as a variable: to read the input, write `on " + syntax.Quote(name) + "(message)`"
 	}
 	return ""
 }

@@ -1,8 +1,6 @@
 package check
 
 import (
-	"iter"
-
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -208,7 +206,7 @@ func (u *unit) message(s *syntax.Message) *ir.Stmt {
 		checked.Value = u.measure(s.Size, ir.Real, s.Word(), aSize)
 	}
 	if checked.Slot < 0 || u.model.Vars.List[checked.Slot].Class != UsedApplication {
-		u.unknown(source.UnknownName, s.Use, u.model, among(u.model.varsOf(UsedApplication)), "%s has no `uses %s`", u.model.title(), syntax.Quote(s.Use.Name))
+		u.unknown(source.UnknownName, s.Use, u.model, among(u.settable(u.model, UsedApplication)), "%s has no `uses %s`", u.model.title(), syntax.Quote(s.Use.Name))
 		return nil
 	}
 	use := u.model.Vars.List[checked.Slot]
@@ -219,18 +217,4 @@ func (u *unit) message(s *syntax.Message) *ir.Stmt {
 		}
 	}
 	return nil
-}
-
-func (m *Model) varsOf(class Class) iter.Seq[*Object] {
-	return where(m.Vars.Objects(), func(o *Object) bool { return o.Class == class })
-}
-
-func where[T any](all iter.Seq[T], keep func(T) bool) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for item := range all {
-			if keep(item) && !yield(item) {
-				return
-			}
-		}
-	}
 }

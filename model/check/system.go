@@ -39,19 +39,6 @@ func (j *judge) countParts() {
 	}
 }
 
-// spots returns every element of the parts that are not at fault.
-func (b *Binding) spots() iter.Seq[Spot] {
-	return func(yield func(Spot) bool) {
-		for i, part := range b.Layout.Parts.List {
-			for index := 0; index < b.Counts[i] && part.sound(); index++ {
-				if !yield(Spot{i, index}) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // Used returns the application of the software b that the one at user means by
 // the `uses` in slot, or false if there is not exactly one.
 func (b *Binding) Used(user Spot, slot int) (Spot, bool) {
@@ -135,7 +122,7 @@ func (d *deployment) mapApplications() bool {
 
 func (d *deployment) unmapped() {
 	var names []string
-	for app := range d.sw.spots() {
+	for app := range d.sw.Spots() {
 		if _, ok := d.hosts[app]; !ok && !d.sw.Model.hidden[d.sw.Layout.Parts.List[app.Part].Name] {
 			if names = append(names, d.app(app)); len(names) > 5 {
 				break
@@ -150,7 +137,7 @@ func (d *deployment) unmapped() {
 // hosted returns each application that has a sound host, with that host.
 func (d *deployment) hosted() iter.Seq2[Spot, Address] {
 	return func(yield func(Spot, Address) bool) {
-		for app := range d.sw.spots() {
+		for app := range d.sw.Spots() {
 			if host := d.hosts[app].host; host.Depth > 0 && !yield(app, host) {
 				return
 			}

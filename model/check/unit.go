@@ -5,6 +5,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/codevs-lang/codevs/model/internal/spell"
 	"github.com/codevs-lang/codevs/model/ir"
@@ -90,7 +91,7 @@ func (u *unit) misplaced(s syntax.Stmt, place string) {
 	default:
 		what = q(what)
 	}
-	if home := homes[s.Word()]; home != "" {
+	if home := homes[s.Word()]; home != "" && !strings.Contains(place, ", which") {
 		place += "; it belongs in " + home
 	}
 	u.errorf(source.Misplaced, head(s), "%s cannot stand in %s", what, place)
@@ -134,8 +135,10 @@ func among(objects ...iter.Seq[*Object]) Choices { return Choices{Objects: objec
 // unknown reports a name that means nothing, with the nearest one that would.
 // It says nothing if broken text in scope may have been meant to declare it.
 func (u *unit) unknown(code source.Code, name syntax.Ident, scope *Model, choices Choices, format string, args ...any) {
-	if p := u.a.probe; p != nil && name.Name == Cursor && !u.silent {
-		p.offer(choices)
+	if p := u.at(name); p != nil {
+		if p.offer(choices); isDefinition(u.Decl.Kind) {
+			p.Admits = not(u.a.snap.leadsTo(defines, p.original()))
+		}
 	}
 	if scope != nil && scope.mayHide(name.Name) {
 		u.errors++
@@ -146,7 +149,7 @@ func (u *unit) unknown(code source.Code, name syntax.Ident, scope *Model, choice
 	if nearest != "" {
 		f.message += "; did you mean " + q(nearest) + "?"
 		f.fix = syntax.Quote(nearest)
-	} else if u.file.dialect == syntax.Native && choices.Kinds == nil && len(choices.Objects) == 1 {
+	} else if u.file.dialect == syntax.Native && choices.Kinds == nil && len(choices.Objects) == 1 && !strings.Contains(f.message, ": ") {
 		f.message += available(choices.Objects[0])
 	}
 }

@@ -93,7 +93,7 @@ func (w *wirer) namedUse(v *Var, value syntax.Expr, matches []int) (Hop, bool) {
 		w.errorf(source.TypeMismatch, step.Span(), "%s takes the name of a part that is %s", q(v.Name), q(v.Model.Name))
 		return Hop{}, false
 	}
-	if p := w.a.probe; p != nil && name.Name == Cursor {
+	if p := w.at(*name); p != nil {
 		p.offer(among(w.partsAt(matches)))
 	}
 	step.Name = *name

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/codevs-lang/codevs/model/internal/graph"
@@ -55,18 +56,22 @@ func (d *declarer) uses(s *syntax.Uses) {
 	d.addVar(v, s.Name)
 }
 
+// settable returns the variables of m, of these classes, that this unit may name.
+func (u *unit) settable(m *Model, classes ...Class) iter.Seq[*Object] {
+	return func(yield func(*Object) bool) {
+		for _, v := range m.Vars.List {
+			if slices.Contains(classes, v.Class) && v.openTo(u) && !yield(&v.Object) {
+				return
+			}
+		}
+	}
+}
+
 // parameter finds the parameter of m that an argument, setting or `set` names.
 func (u *unit) parameter(m *Model, name syntax.Ident) int {
 	slot := m.Vars.Find(name.Name)
 	if slot < 0 {
-		open := func(yield func(*Object) bool) {
-			for _, v := range m.Vars.List {
-				if v.Class != StateVariable && v.openTo(u) && !yield(&v.Object) {
-					return
-				}
-			}
-		}
-		u.unknown(source.UnknownName, name, m, among(open), "%s has no parameter %s", m.title(), q(name.Name))
+		u.unknown(source.UnknownName, name, m, among(u.settable(m, Parameter)), "%s has no parameter %s", m.title(), q(name.Name))
 		return -1
 	}
 	v := m.Vars.List[slot]

@@ -57,6 +57,9 @@ func (a *Analysis) verdict(sym Symbol, args []argument) verdict {
 	})
 }
 
+// OverLimit reports whether b would expand past a limit on size.
+func (b *Binding) OverLimit() bool { return b.judge().over }
+
 // A judge applies the rules that need values to one binding.
 type judge struct {
 	*Binding
@@ -76,7 +79,7 @@ func (b *Binding) judge() verdict {
 		j.countTurns(b.Layout.Wires)
 	}
 	if !j.over && len(b.Layout.Wires) > 0 {
-		j.couplingRules()
+		j.couplingRules(b.Layout.Wires)
 	}
 	switch {
 	case j.over:
@@ -143,7 +146,7 @@ func (j *judge) element(at Spot, n int, wanted []bool) {
 	}
 	if len(args) > 0 || len(prunings) > 0 {
 		for _, f := range without(inner.faults, standard.faults) {
-			j.faults.add(f.movedTo(part.At, "with these values for "+q(model.Name)+", "))
+			j.faults.add(f.movedTo(part.At, "in this use of "+q(model.Name)+", "))
 		}
 	}
 	if n > 0 {
@@ -175,7 +178,7 @@ func (j *judge) grow(at Place, s size, n int) {
 		return
 	}
 	j.over = true
-	j.errorf(source.Limit, at, at.Span, "with this, %s would expand to over %s, which is the limit", j.Model.title(), what)
+	j.errorf(source.Limit, at, at.Span, "%s would expand past the limit of %s", j.Model.title(), what)
 }
 
 // countTurns counts the turns of loops without running the innermost, so that

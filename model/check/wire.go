@@ -88,7 +88,8 @@ func (w *wirer) wire(wires []*Wire, s syntax.Stmt) []*Wire {
 	default:
 		w.misplaced(s, "a `for` or `if` of a model's structure, which encloses only couplings")
 	}
-	if wire.Links == nil && wire.Control == nil {
+	probed := w.a.probe != nil && w.Origin == w.a.probe.Origin && w.a.probe.tryEnds(w, wire, s)
+	if wire.Links == nil && wire.Control == nil && !probed {
 		return wires
 	}
 	return append(wires, wire)
@@ -149,6 +150,14 @@ func (w *wirer) ownHop(step *syntax.Step) (Hop, *Part) {
 		return hop, nil
 	}
 	return hop, part
+}
+
+// written quotes a path for a message, with its indexes.
+func (u *unit) written(path syntax.Path) string {
+	if u.file.dialect != syntax.Native || u.silent {
+		return q(path.String())
+	}
+	return q(u.Decl.Text[path.Span().Start:path.Span().End])
 }
 
 // plain reports whether a step that is no part has, rightly, no index.

@@ -184,6 +184,38 @@ func (f *File) addOwner(o *Owner, offset int) {
 	f.Owner = o
 }
 
+// Around returns the text that is parsed together with the byte at offset. Parsed
+// alone, it gives the same declarations.
+func (f *File) Around(offset int) (span source.Span) {
+	for _, c := range f.chunks {
+		if span = (source.Span{Start: span.End, End: span.End + len(c.text)}); offset < span.End {
+			break
+		}
+	}
+	return span
+}
+
+// Doc returns the comment lines directly above the declaration or member whose
+// name is at offset, without their slashes.
+func Doc(text string, offset int) string {
+	start := strings.LastIndexAny(text[:offset], "\r\n") + 1
+	if strings.ContainsAny(text[start:offset], "{;(") {
+		return "" // the comment is about what starts the line
+	}
+	var lines []string
+	for start > 0 {
+		above := strings.TrimSuffix(strings.TrimSuffix(text[:start], "\n"), "\r")
+		start = strings.LastIndexAny(above, "\r\n") + 1
+		line, isComment := strings.CutPrefix(strings.TrimSpace(above[start:]), "//")
+		if !isComment {
+			break
+		}
+		lines = append(lines, strings.TrimPrefix(line, " "))
+	}
+	slices.Reverse(lines)
+	return strings.Join(lines, "\n")
+}
+
 // DeclAt returns the last declaration of a .devs file that starts at or before
 // offset, or false if there is none.
 func (f *File) DeclAt(offset int) (Placed, bool) {

@@ -133,7 +133,7 @@ func (p *parser) importLine(start int) {
 		imp.Alias = p.name("a name")
 	}
 	if !p.at(Quoted) {
-		p.expected(`a folder in quotes, such as "../parts"`)
+		p.expected("a folder in quotes")
 	}
 	path := p.stringLiteral()
 	imp.At, imp.Path, imp.PathSpan = p.from(start), path.Value, path.Span()

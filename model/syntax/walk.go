@@ -1,5 +1,7 @@
 package syntax
 
+import "sort"
+
 // Blocks returns the blocks that s holds directly.
 func Blocks(s Stmt) []*Block {
 	switch s := s.(type) {
@@ -25,6 +27,20 @@ func Walk(list []Stmt, visit func(Stmt)) {
 			Walk(b.List, visit)
 		}
 	}
+}
+
+// Enclosing returns the statements of list, and of the blocks within, whose spans
+// touch offset, the outermost first.
+func Enclosing(list []Stmt, offset int) []Stmt {
+	i := sort.Search(len(list), func(i int) bool { return list[i].Span().Start > offset })
+	if i == 0 || !list[i-1].Span().Touches(offset) {
+		return nil
+	}
+	path := list[i-1 : i : i]
+	for _, b := range Blocks(path[0]) {
+		path = append(path, Enclosing(b.List, offset)...)
+	}
+	return path
 }
 
 // Operands returns the expressions that e holds directly.

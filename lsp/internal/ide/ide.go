@@ -1,0 +1,81 @@
+// Package ide holds the features of the editor, as functions of a snapshot. It
+// speaks in byte offsets, and knows nothing of the protocol that carries them.
+package ide
+
+import (
+	"strings"
+
+	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// A Kind says which icon a thing gets. The classes of the checker are kinds,
+// and these are the others.
+type Kind = check.Class
+
+// The kinds of things that have no name of their own.
+const (
+	Keyword Kind = -1 - iota
+	Snippet
+	Unit
+	Folder
+	Handler
+)
+
+// heading returns the text that declares o, on one line and without its block.
+func heading(snap *check.Snapshot, o *check.Object) string {
+	d := o.Place.Decl
+	if d == nil || snap.File(o.Place.Path).Dialect != syntax.Native {
+		return ""
+	}
+	span := d.Span()
+	if d.Body != nil && d.Body.Start > span.Start {
+		span.End = min(span.End, d.Body.Start)
+	}
+	if path := syntax.Enclosing(d.Statements(), o.Place.Span.Start); path != nil {
+		s := path[len(path)-1]
+		if span = s.Span(); syntax.Blocks(s) != nil {
+			span.End = max(syntax.Blocks(s)[0].Start, o.Place.Span.End)
+		}
+	}
+	return oneLine(d.Text, span)
+}
+
+// oneLine returns some code without its comments and line ends, cut short if
+// it is long.
+func oneLine(text string, span source.Span) string {
+	const longest = 200
+	text = text[span.Start:span.End]
+	var line strings.Builder
+	end := 0
+	for _, t := range syntax.Scan(text[:min(len(text), 10*longest)]) {
+		if t.Kind == syntax.Comment || t.Kind == syntax.EOF {
+			continue
+		}
+		if line.Len()+t.End-t.Start > longest {
+			return line.String() + " …"
+		}
+		if t.Start > end && end > 0 {
+			line.WriteByte(' ')
+		}
+		line.WriteString(text[t.Start:t.End])
+		end = t.End
+	}
+	return line.String()
+}
+
+// documentation returns the comment above o's declaration, or what there is to
+// say of something built in.
+func documentation(snap *check.Snapshot, o *check.Object) string {
+	at, located := snap.Locate(o.Place)
+	switch f := snap.File(o.Place.Path); {
+	case f == nil:
+		return builtinHelp[o.Name].text
+	case f.Dialect != syntax.Native:
+		return ""
+	case located:
+		return syntax.Doc(f.Source.Text, at.Span.Start)
+	}
+	return syntax.Doc(o.Place.Decl.Text, o.Place.Span.Start) // completion's own copy
+}
