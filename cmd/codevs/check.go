@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
 )
@@ -60,8 +61,9 @@ type findings struct {
 	unreadable  error               // what could not be checked
 	failOn      source.Severity
 
-	project *project.Project
-	folder  string // the current one
+	project  *project.Project
+	snapshot *check.Snapshot
+	folder   string // the current one
 }
 
 func findFaults(paths []string) (*findings, error) {
@@ -75,7 +77,7 @@ func findFaults(paths []string) (*findings, error) {
 	}
 	snapshot, _ := p.Check()
 	files := p.Files()
-	found := &findings{files: len(files), unreadable: errors.Join(p.Errors()...), project: p, folder: folder}
+	found := &findings{files: len(files), unreadable: errors.Join(p.Errors()...), project: p, snapshot: snapshot, folder: folder}
 	if len(files) == 0 {
 		return nil, errors.Join(found.unreadable, fmt.Errorf("no model files (.devs or CD++ .ma) in %s", strings.Join(paths, ", ")))
 	}

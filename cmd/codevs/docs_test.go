@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,7 +16,7 @@ var fencedBlock = regexp.MustCompile("(?ms)^```(\\w+) ?(\\S*)\n(.*?)^```$")
 // with a name after its language is a file. A console block is commands, each
 // after "$ ", with their output. With -update, that output is written anew.
 func TestDocs(t *testing.T) {
-	for _, page := range []string{"commands.md", "cdpp.md"} {
+	for _, page := range []string{"../README.md", "commands.md", "cdpp.md", "language.md", "devs-doc.md", "diagnostics.md"} {
 		t.Run(page, func(t *testing.T) {
 			path, dir := filepath.Join("../../docs", page), t.TempDir()
 			text, err := os.ReadFile(path)
@@ -26,7 +27,8 @@ func TestDocs(t *testing.T) {
 				match := fencedBlock.FindStringSubmatch(block)
 				switch language, name, body := match[1], match[2], match[3]; {
 				case name != "":
-					if err := os.WriteFile(filepath.Join(dir, name), []byte(body), 0o666); err != nil {
+					file := filepath.Join(dir, name)
+					if err := errors.Join(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, []byte(body), 0o666)); err != nil {
 						t.Fatal(err)
 					}
 				case language == "console":

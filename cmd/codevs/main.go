@@ -55,6 +55,7 @@ func newRootCommand() *cobra.Command {
 		newCompletionCommand(),
 		newInitCommand(),
 		newLSPCommand(),
+		newTreeCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/instance"
+	"github.com/codevs-lang/codevs/model/project"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+// A target is the model or instance that the arguments PATH [MODEL] name.
+type target struct {
+	*check.Analysis
+	symbol check.Symbol
+}
+
+// withTarget calls use with the target of args. If its package, or one that it
+// imports, has errors, they go to stderr afterwards and are the result.
+func withTarget(args []string, stderr io.Writer, use func(target) error) error {
+	found, err := findFaults(args[:1])
+	if err != nil {
+		return err
+	}
+	if found.unreadable != nil {
+		return found.unreadable
+	}
+	pkg, err := found.packageAt(args[0])
+	if err != nil {
+		return err
+	}
+	t, name := target{Analysis: found.snapshot.Analyze()}, strings.Join(args[1:], "")
+	if t.symbol, err = instance.Select(t.Analysis, pkg, name); err == nil {
+		err = use(t)
+	}
+	if found.keepErrorsOf(pkg); len(found.diagnostics) == 0 {
+		return err
+	}
+	if failed := found.write(stderr, "text"); failed != nil {
+		return failed
+	}
+	if err != nil {
+		return wanting(err)
+	}
+	return errReported
+}
+
+// packageAt returns the package of a file, or of the files directly in a folder.
+func (f *findings) packageAt(path string) (string, error) {
+	abs, err := project.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	var here, others []string
+	for _, key := range f.project.Files() {
+		name := f.project.Name(key)
+		native := f.snapshot.File(key).Dialect == syntax.Native
+		switch {
+		case name == abs, native && filepath.Dir(name) == abs:
+			return f.snapshot.Package(key), nil
+		case filepath.Dir(name) == abs:
+			here = append(here, key)
+		}
+		others = append(others, f.place(source.Location{File: f.snapshot.File(key).Source}).File)
+	}
+	if len(here) == 1 || len(others) == 1 {
+		return f.snapshot.Package(slices.Concat(here, f.project.Files())[0]), nil
+	}
+	const most = 10
+	if len(others) > most {
+		others = append(others[:most], "…")
+	}
+	return "", errors.New(path + " is not one package; name a file or its folder: " + strings.Join(others, ", "))
+}
+
+// keepErrorsOf replaces the diagnostics by the errors of a package and of those
+// that it imports at any depth.
+func (f *findings) keepErrorsOf(pkg string) {
+	files := map[string][]string{}
+	for key := range f.snapshot.Files() {
+		files[f.snapshot.Package(key)] = append(files[f.snapshot.Package(key)], key)
+	}
+	f.diagnostics, f.files = nil, 0
+	for todo := []string{pkg}; len(todo) > 0; todo = todo[1:] {
+		for _, key := range slices.Sorted(slices.Values(files[todo[0]])) {
+			f.files++
+			f.diagnostics = append(f.diagnostics, f.snapshot.Diagnostics(key)...)
+			for _, imported := range f.snapshot.Imports(key) {
+				todo = append(todo, imported)
+			}
+		}
+		delete(files, todo[0])
+	}
+	f.diagnostics = slices.DeleteFunc(f.diagnostics, func(d source.Diagnostic) bool { return d.Severity < source.Error })
+}
+
+// root returns the root of the target's instance.
+func (t target) root() (instance.Node, error) {
+	root, err := instance.Root(t.Analysis, t.symbol)
+	if err != nil {
+		return root, wanting(err)
+	}
+	return root, nil
+}
