@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -74,6 +76,11 @@ func findFaults(paths []string) (*findings, error) {
 	folder, err := project.Abs(".")
 	if err != nil {
 		return nil, err
+	}
+	// Nearly all that a first check allocates stays in use, so collecting at
+	// the usual pace would find little.
+	if os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(800))
 	}
 	snapshot, _ := p.Check()
 	files := p.Files()

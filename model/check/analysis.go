@@ -37,6 +37,7 @@ type Analysis struct {
 	verdicts  *memo.Table[use, verdict]
 
 	mentions map[Origin][]Mention // nil in a workspace, which has no use for them
+	channels map[channel]pair     // scratch
 	probe    *probe               // set while completing
 }
 

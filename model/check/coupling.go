@@ -43,9 +43,10 @@ func (w *wirer) filter(wire *Wire, s *syntax.Coupling, sent *ir.Type) *ir.Type {
 	defer func() { w.code = outer }()
 	w.code.kind = filterCode
 	w.imply("value", sent)
-	wire.Value = w.code.implicit.slot
+	f := &Filter{Value: w.code.implicit.slot}
+	wire.Filter = f
 	if s.Where != nil {
-		wire.Where = w.fit(s.Where, ir.Bool)
+		f.Where = w.fit(s.Where, ir.Bool)
 	}
 	if s.As == nil {
 		return sent
@@ -54,9 +55,9 @@ func (w *wirer) filter(wire *Wire, s *syntax.Coupling, sent *ir.Type) *ir.Type {
 	if _, isList := s.As.(*syntax.List); isList {
 		hint = w.targetType(s)
 	}
-	wire.As = w.value(s.As, hint)
-	w.leak(w.taintOf(w.loops), wire.As)
-	return wire.As.Type
+	f.As = w.value(s.As, hint)
+	w.leak(w.taintOf(w.loops), f.As)
+	return f.As.Type
 }
 
 // targetType looks ahead at the type of the first target, reporting nothing.
@@ -70,7 +71,7 @@ func (w *wirer) quietly() *wirer {
 	u := *w.unit
 	u.report, u.silent, u.errors = &report{}, true, 0
 	layout := *w.layout
-	return &wirer{unit: &u, own: w.own, layout: &layout, coupled: map[coupledPort]bool{}, loops: w.loops}
+	return &wirer{unit: &u, own: w.own, layout: &layout, coupled: &coupledPorts{}, loops: w.loops}
 }
 
 func (w *wirer) legitimate(s *syntax.Coupling, from, to End, path syntax.Path) bool {
@@ -98,23 +99,11 @@ const selfCoupling = "%s feeds %s, an input of the same part; couple it through 
 func (w *wirer) end(s *syntax.Coupling, path syntax.Path, isSource bool) (End, bool) {
 	end, ok := w.resolveEnd(s, path, isSource)
 	if ok {
-		output := isSource != path[0].Self != end.reversed
-		w.coupled[coupledPort{either(path[0].Self, "", path[0].Name.Name), end.Port, output}] = true
+		w.markCoupled(end, isSource != path[0].Self)
 	} else {
 		w.excuse(path)
 	}
 	return end, ok
-}
-
-// excuse counts as coupled each port that a faulty end may have been meant for.
-func (w *wirer) excuse(path syntax.Path) {
-	port := coupledPort{part: either(path[0].Self, "", path[0].Name.Name)}
-	if !path[0].Self && w.layout.Parts.Find(port.part) < 0 {
-		port = coupledPort{part: anyPart, port: path[len(path)-1].Name.Name}
-	}
-	for _, port.output = range [...]bool{false, true} {
-		w.coupled[port] = true
-	}
 }
 
 func (w *wirer) resolveEnd(s *syntax.Coupling, path syntax.Path, isSource bool) (end End, ok bool) {

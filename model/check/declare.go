@@ -26,6 +26,7 @@ func (a *Analysis) declare(sym Symbol) *Model {
 	d.model, d.master = m, m.Master()
 	d.inherit()
 	m.broken = m.broken || m.partial || d.Decl.Broken
+	d.reserve()
 	for _, s := range d.Decl.Statements() {
 		d.member(s, "")
 	}
@@ -33,6 +34,22 @@ func (a *Analysis) declare(sym Symbol) *Model {
 	d.giveValues()
 	m.findings = d.list
 	return m
+}
+
+// reserve makes room for the members at once; growing would double the memory
+// that the largest part of a model takes.
+func (d *declarer) reserve() {
+	parts, couplings := 0, 0
+	for _, s := range d.Decl.Statements() {
+		switch s := s.(type) {
+		case *syntax.Parts:
+			parts += len(s.Names)
+		case *syntax.Coupling:
+			couplings++
+		}
+	}
+	m := d.model
+	m.parts, m.wiring = slices.Grow(m.parts, parts), slices.Grow(m.wiring, couplings)
 }
 
 // owners returns those of the declaration's own line, or else of its file's.

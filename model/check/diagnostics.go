@@ -187,11 +187,12 @@ func an(what fmt.Stringer) string {
 	return "a " + text
 }
 
+const mostListed = 4
+
 // listed joins the first few of names for a message.
 func listed(names []string) string {
-	const most = 4
-	if len(names) > most {
-		return strings.Join(names[:most-1], ", ") + " and more"
+	if len(names) > mostListed {
+		return strings.Join(names[:mostListed-1], ", ") + " and more"
 	}
 	if n := len(names) - 1; n > 0 {
 		return strings.Join(names[:n], ", ") + " and " + names[n]

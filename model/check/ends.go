@@ -210,8 +210,7 @@ func (t *trial) wiresByParts() map[[2]int][]*Wire {
 }
 
 func (w *Wire) holds(inner *Wire) bool {
-	holds := func(w *Wire) bool { return w.holds(inner) }
-	return w == inner || slices.ContainsFunc(w.Body, holds) || slices.ContainsFunc(w.Else, holds)
+	return w == inner || slices.ContainsFunc(w.branches(), func(w *Wire) bool { return w.holds(inner) })
 }
 
 // allows reports whether the cursor's wire could have one more link.

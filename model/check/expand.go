@@ -75,17 +75,17 @@ func (b *Binding) control(wire *Wire, visit func([]*Wire) bool) (known bool) {
 	s := wire.Control
 	switch v := b.value(wire.At, s.Value).(type) {
 	case bool:
-		visit(either(v, wire.Body, wire.Else))
+		visit(either(v, s.Body, s.Else))
 	case *ir.Composite:
 		for _, item := range v.Items {
-			if b.eval.Set(s.Target.Slot, item); !visit(wire.Body) {
+			if b.eval.Set(s.Target.Slot, item); !visit(s.Body) {
 				break
 			}
 		}
 	case int64:
 		end, ok := b.value(wire.At, s.To).(int64)
 		for i := v; ok && i < end; i++ {
-			if b.eval.Set(s.Target.Slot, i); !visit(wire.Body) {
+			if b.eval.Set(s.Target.Slot, i); !visit(s.Body) {
 				break
 			}
 		}

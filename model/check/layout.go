@@ -1,8 +1,6 @@
 package check
 
 import (
-	"slices"
-
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -24,7 +22,8 @@ type Part struct {
 	*Spec
 	Uses []Use // how its application's `uses` are bound
 
-	decl partDecl
+	decl   *partDecl
+	number int // among the parts of all aspects
 }
 
 // A Spec is what the parts of one statement share.
@@ -52,26 +51,17 @@ type wirer struct {
 	*unit         // for the member at hand, which may be inherited
 	own     *unit // for the model's own text
 	layout  *Layout
-	coupled map[coupledPort]bool
+	coupled *coupledPorts
 	loops   []*ir.Stmt // around the statement at hand
 }
 
-// A coupledPort is a port that a coupling names, or may have been meant to.
-type coupledPort struct {
-	part   string // empty for the model's own
-	port   string // empty for all of the part's
-	output bool
-}
-
-// anyPart stands in a coupledPort for a part whose name is at fault.
-const anyPart = "\x00"
-
 func (u *unit) layouts() []*Layout {
-	m, w := u.model, &wirer{unit: u, own: u, coupled: map[coupledPort]bool{}}
-	parts := make([]*Part, len(m.parts))
-	for i, p := range m.parts {
+	m, w := u.model, &wirer{unit: u, own: u, coupled: &coupledPorts{marks: make([]portMark, 0, 2*len(u.model.wiring))}}
+	parts := make([]Part, len(m.parts))
+	for i := range m.parts {
+		p := &m.parts[i]
 		w.take(p.member)
-		parts[i] = &Part{Object: w.object(PartName, p.name, nil), decl: p}
+		parts[i] = Part{Object: w.object(PartName, p.name, nil), decl: p, number: i}
 		if w.mention(p.name, &parts[i].Object); i > 0 && m.parts[i-1].stmt == p.stmt {
 			parts[i].Spec = parts[i-1].Spec
 		} else {
@@ -105,12 +95,13 @@ func (w *wirer) take(member member) {
 	w.begin(constantCode)
 }
 
-func (w *wirer) fill(parts []*Part) {
+func (w *wirer) fill(parts []Part) {
 	l, m := w.layout, w.own.model
 	l.lostLink, l.lostSource = m.broken, m.broken
-	for _, p := range parts {
-		if p.decl.aspect == "" || p.decl.aspect == l.Aspect {
-			l.Parts.add(p)
+	l.Parts.List, l.Wires = make([]*Part, 0, len(parts)), make([]*Wire, 0, len(m.wiring))
+	for i := range parts {
+		if aspect := parts[i].decl.aspect; aspect == "" || aspect == l.Aspect {
+			l.Parts.add(&parts[i])
 		}
 	}
 	if m.Kind == syntax.Software {
@@ -124,10 +115,17 @@ func (w *wirer) fill(parts []*Part) {
 	}
 }
 
+var holdable = func() (tests [syntax.System + 1]func(syntax.Kind) bool) {
+	for container := range tests {
+		tests[container] = func(k syntax.Kind) bool { return CanHold(syntax.Kind(container), k) }
+	}
+	return tests
+}()
+
 func (w *wirer) spec(s *syntax.Parts) *Spec {
 	container, spec := w.model.Kind, &Spec{At: w.place(s.Span())}
 	want := aModel
-	want.prefer = func(k syntax.Kind) bool { return CanHold(container, k) }
+	want.prefer = holdable[container]
 	if p := w.at(s.Model.Name); p != nil {
 		p.admitParts(w)
 	}
@@ -184,68 +182,4 @@ func (w *wirer) arguments(spec *Spec, s *syntax.Parts, m *Model) {
 		w.errorf(source.MissingArgument, s.Span(), "%s has no default for %s; give %s in brackets after the model's name",
 			m.title(), listed(missing), either(len(missing) == 1, "it a value", "them values"))
 	}
-}
-
-// unfinished notes what is legitimate, but is likely still to be done.
-func (w *wirer) unfinished(parts []*Part) {
-	m := w.model
-	if m.broken || w.Decl.Sealed {
-		return
-	}
-	w.stmt = w.Decl.Start
-	if len(parts) == 0 && (m.Kind == syntax.Coupled || m.Kind == syntax.Hardware || m.Kind.IsGroup()) {
-		w.errorf(source.EmptyModel, m.Place.Span, "%s has no parts yet", m.title())
-	}
-	var loose []string
-	for i, p := range parts {
-		if p.sound() && m.declares(&p.Object) && !m.hidden[p.Name] {
-			loose = w.loosePorts(loose, p.Name, w.a.faces.Get(p.Model))
-		}
-		if len(loose) > 0 && (i+1 == len(parts) || parts[i+1].Spec != p.Spec) {
-			w.stmt = p.At.Span.Start
-			w.unconnected(p.Place.Span, loose)
-			loose = loose[:0]
-		}
-	}
-	for _, s := range w.Decl.Statements() {
-		if s, ok := s.(*syntax.Ports); ok && m.Kind == syntax.Coupled {
-			w.ownPorts(s)
-		}
-	}
-}
-
-func (w *wirer) isCoupled(part, port string, output bool) bool {
-	return w.coupled[coupledPort{part, port, output}] || w.coupled[coupledPort{part, "", output}] || w.coupled[coupledPort{anyPart, port, output}]
-}
-
-// loosePorts appends as many of a part's uncoupled ports as a message can use.
-func (w *wirer) loosePorts(loose []string, part string, m *Model) []string {
-	for _, output := range [...]bool{false, true} {
-		for _, port := range m.Ports(output).List {
-			if len(loose) > 5 {
-				return loose
-			}
-			if !w.isCoupled(part, port.Name, output) {
-				loose = append(loose, q(part+"."+port.Name))
-			}
-		}
-	}
-	return loose
-}
-
-func (w *wirer) ownPorts(s *syntax.Ports) {
-	names := slices.DeleteFunc(slices.Clone(s.Names), func(name syntax.Ident) bool { return w.isCoupled("", name.Name, s.Output) })
-	if len(names) == 0 {
-		return
-	}
-	loose := make([]string, len(names))
-	for i, name := range names {
-		loose[i] = q("self." + name.Name)
-	}
-	w.enter(s)
-	w.unconnected(names[0].Span(), loose)
-}
-
-func (w *wirer) unconnected(at source.Span, ports []string) {
-	w.errorf(source.UnconnectedPort, at, "%s %s no coupling in %s", listed(ports), either(len(ports) == 1, "has", "have"), w.model.title())
 }

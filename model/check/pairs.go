@@ -5,9 +5,23 @@ import (
 )
 
 // A channel is all couplings from one port of an array to one of another.
-type channel struct {
-	from, to         Address // of the first elements
-	fromPort, toPort int
+type channel struct{ from, to terminal }
+
+// A terminal is an address without its last index, and a port. It is small,
+// because every coupling of every model is looked up by it.
+type terminal struct {
+	path [2*addressDepth - 1]int32 // each part's position plus 1, and between them the indexes
+	port int32
+}
+
+func terminalOf(a *Address, end *End) terminal {
+	t := terminal{port: int32(either(end.reversed, ^end.Slot, end.Slot))}
+	for i, spot := range a.Spots[:a.Depth] {
+		if t.path[2*i] = int32(spot.Part + 1); i+1 < a.Depth {
+			t.path[2*i+1] = int32(spot.Index)
+		}
+	}
+	return t
 }
 
 // A pair is one coupling of a channel, by its two indexes.
@@ -18,15 +32,13 @@ func (p pair) before(o pair) bool { return p.from < o.from || p.from == o.from &
 // channel returns where r lies, with a DOC coupling turned so that it is the
 // same whichever way round it is written.
 func (r *Run) channel() (c channel, first, step pair) {
-	c = channel{r.FromAt.plus(-r.FromAt.index()), r.ToAt.plus(-r.ToAt.index()), r.From.portKey(), r.To.portKey()}
+	c = channel{terminalOf(&r.FromAt, &r.From), terminalOf(&r.ToAt, &r.To)}
 	first, step = pair{r.FromAt.index(), r.ToAt.index()}, pair{r.FromStep, r.ToStep}
 	if r.Kind == DOCCoupling && r.From.kind > r.To.kind {
-		return channel{from: c.to, to: c.from}, pair{first.to, first.from}, pair{step.to, step.from}
+		return channel{c.to, c.from}, pair{first.to, first.from}, pair{step.to, step.from}
 	}
 	return c, first, step
 }
-
-func (e *End) portKey() int { return either(e.reversed, ^e.Slot, e.Slot) }
 
 // couplingRules counts the couplings, and finds those that join a part to itself
 // or repeat another.
@@ -34,7 +46,7 @@ func (e *End) portKey() int { return either(e.reversed, ^e.Slot, e.Slot) }
 // Most channels are filled in rising order, and then can hold no repeat. Only
 // the others have their couplings looked at one by one.
 func (j *judge) couplingRules(wires []*Wire) {
-	latest := make(map[channel]pair, len(wires))
+	latest := j.a.emptyChannels()
 	var unordered map[channel]map[pair]*Wire
 	j.expand(wires, func(r *Run) bool {
 		if j.grow(r.Wire.At, size{couplings: r.Count}, 1); r.Kind == Mapping {
@@ -66,6 +78,15 @@ func (j *judge) couplingRules(wires []*Wire) {
 		}
 		return true
 	})
+}
+
+// emptyChannels returns a map for couplingRules, which never runs twice at once.
+func (a *Analysis) emptyChannels() map[channel]pair {
+	if a.channels == nil || len(a.channels) > 100 { // clearing a large one is slow
+		a.channels = map[channel]pair{}
+	}
+	clear(a.channels)
+	return a.channels
 }
 
 // fresh reports whether a wire has yet to be given this code.

@@ -59,8 +59,7 @@ func markWires(wires []*Wire, mark func(*ir.Expr)) {
 		if s := wire.Control; s != nil {
 			mark(s.Value)
 			mark(s.To)
-			markWires(wire.Body, mark)
-			markWires(wire.Else, mark)
+			markWires(wire.branches(), mark)
 		}
 	}
 }

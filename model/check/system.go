@@ -124,7 +124,7 @@ func (d *deployment) unmapped() {
 	var names []string
 	for app := range d.sw.Spots() {
 		if _, ok := d.hosts[app]; !ok && !d.sw.Model.hidden[d.sw.Layout.Parts.List[app.Part].Name] {
-			if names = append(names, d.app(app)); len(names) > 5 {
+			if names = append(names, d.app(app)); len(names) > mostListed {
 				break
 			}
 		}
@@ -161,7 +161,7 @@ func (d *deployment) memory() {
 		if cpu != nil && cpu.Model.Kind == syntax.Node {
 			_, cpu = cpu.only(syntax.Processor)
 		}
-		if memory, known := cpu.param(memorySlot); known && loads[host] > memory && len(crowded) <= 5 {
+		if memory, known := cpu.param(memorySlot); known && loads[host] > memory && len(crowded) <= mostListed {
 			crowded = append(crowded, fmt.Sprintf("%s (%s of %s)", q(d.Path(host, "")), bytes(loads[host]), bytes(memory)))
 		}
 	}

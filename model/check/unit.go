@@ -157,7 +157,7 @@ func (u *unit) unknown(code source.Code, name syntax.Ident, scope *Model, choice
 func available(objects iter.Seq[*Object]) string {
 	var names []string
 	for o := range objects {
-		if names = append(names, q(o.Name)); len(names) > 5 {
+		if names = append(names, q(o.Name)); len(names) > mostListed {
 			break
 		}
 	}

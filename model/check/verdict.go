@@ -197,7 +197,7 @@ func (j *judge) countTurns(wires []*Wire) {
 				j.grow(wire.At, size{turns: int(min(uint64(end-v), maxCouplings+1))}, 1)
 			}
 		}
-		if s.Action == ir.If || hasLoop(wire.Body) {
+		if s.Action == ir.If || hasLoop(s.Body) {
 			j.control(wire, func(body []*Wire) bool { j.countTurns(body); return !j.over })
 		}
 	}
@@ -205,7 +205,7 @@ func (j *judge) countTurns(wires []*Wire) {
 
 func hasLoop(wires []*Wire) bool {
 	return slices.ContainsFunc(wires, func(w *Wire) bool {
-		return w.Control != nil && (w.Control.Action != ir.If || hasLoop(w.Body) || hasLoop(w.Else))
+		return w.Control != nil && (w.Control.Action != ir.If || hasLoop(w.Control.Body) || hasLoop(w.Control.Else))
 	})
 }
 

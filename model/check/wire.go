@@ -14,12 +14,29 @@ import (
 type Wire struct {
 	At Place
 
-	Links     []Link   // one for each target that is not at fault
-	Where, As *ir.Expr // either may be nil; they read the loops' variables, and value
-	Value     int      // the local that is value
+	Links   []Link   // one for each target that is not at fault
+	Filter  *Filter  // may be nil
+	Control *Control // nil if it has links
+}
 
-	Control    *ir.Stmt // a Count, Each or If without a body
+// A Filter is a coupling's where and as. Either may be nil.
+type Filter struct {
+	Where, As *ir.Expr // they read the loops' variables too
+	Value     int      // the local that holds the message
+}
+
+// A Control is a for or an if around wires.
+type Control struct {
+	*ir.Stmt   // a Count, Each or If without a body
 	Body, Else []*Wire
+}
+
+// branches returns the wires directly inside w.
+func (w *Wire) branches() []*Wire {
+	if w.Control == nil {
+		return nil
+	}
+	return slices.Concat(w.Control.Body, w.Control.Else)
 }
 
 // A LinkKind says what a link joins.
@@ -46,10 +63,9 @@ type End struct {
 	Port string // empty for an end of a DOC coupling or a mapping
 	Slot int    // of Port, among the inputs, outputs or methods
 
-	kind syntax.Kind // of the elements of a DOC end
-	typ  *ir.Type    // of a port
-
-	reversed bool // the port is used against its direction, as CD++ allows
+	typ      *ir.Type    // of a port
+	kind     syntax.Kind // of the elements of a DOC end
+	reversed bool        // the port is used against its direction, as CD++ allows
 }
 
 // A Hop goes into a part.
@@ -67,14 +83,13 @@ func (w *wirer) wire(wires []*Wire, s syntax.Stmt) []*Wire {
 	switch s := s.(type) {
 	case *syntax.Bad:
 	case *syntax.For:
-		wire.Control = w.loop(s, func(loop *ir.Stmt) {
+		w.loop(s, func(loop *ir.Stmt) {
 			w.loops = append(w.loops, loop)
-			wire.Body = w.wires(s.Body)
+			wire.Control = &Control{Stmt: loop, Body: w.wires(s.Body)}
 			w.loops = w.loops[:len(w.loops)-1]
 		})
 	case *syntax.If:
-		wire.Control = &ir.Stmt{Action: ir.If, Value: w.fit(s.Cond, ir.Bool)}
-		wire.Body, wire.Else = w.wires(s.Then), w.wires(s.Else)
+		wire.Control = &Control{&ir.Stmt{Action: ir.If, Value: w.fit(s.Cond, ir.Bool)}, w.wires(s.Then), w.wires(s.Else)}
 	case *syntax.Coupling:
 		errors := w.errors
 		w.coupling(wire, s)
@@ -178,7 +193,7 @@ func Links(wires []*Wire) iter.Seq2[*Wire, *Link] {
 					return false
 				}
 			}
-			if !walk(wire.Body, yield) || !walk(wire.Else, yield) {
+			if !walk(wire.branches(), yield) {
 				return false
 			}
 		}

@@ -3,7 +3,7 @@ package syntax
 import "strings"
 
 // A Kind says what a declaration declares.
-type Kind int
+type Kind uint8
 
 // The kinds of declarations. Those from Abstract on are models.
 const (
