@@ -1,0 +1,37 @@
+package wire
+
+import (
+	"context"
+	"time"
+
+	"github.com/coder/websocket"
+	"go.lsp.dev/jsonrpc2"
+)
+
+// Patience is how long a peer may leave a message unread, or a call unanswered.
+const Patience = 30 * time.Second
+
+// NewConn returns a JSON-RPC connection that sends one message in each frame
+// of socket. Closing the socket ends it at once, calls in flight included.
+func NewConn(socket *websocket.Conn) jsonrpc2.Conn { return jsonrpc2.NewConn(stream{socket}) }
+
+type stream struct{ socket *websocket.Conn }
+
+func (s stream) Read(ctx context.Context) (jsonrpc2.Message, int64, error) {
+	_, data, err := s.socket.Read(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	msg, err := jsonrpc2.DecodeMessage(data)
+	return msg, int64(len(data)), err
+}
+
+// Write ignores the caller's context, whose end would close the socket under other calls.
+func (s stream) Write(_ context.Context, msg jsonrpc2.Message) (int64, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	defer cancel()
+	data := jsonrpc2.AppendMessage(nil, msg)
+	return int64(len(data)), s.socket.Write(ctx, websocket.MessageText, data)
+}
+
+func (s stream) Close() error { return s.socket.CloseNow() }
