@@ -1,0 +1,110 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+// An opener opens one store again and again. Each is closed before the next is opened.
+type opener func() Store
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func wholeLog(t *testing.T, s Store, session string) (log [][]byte) {
+	t.Helper()
+	for {
+		page, err := s.Steps(t.Context(), session, uint64(len(log)))
+		if must(t, err); len(page) == 0 {
+			return log
+		}
+		log = append(log, page...)
+	}
+}
+
+// testContract holds a kind of store to what [Store] promises.
+func testContract(t *testing.T, fresh func(*testing.T) opener) {
+	large := bytes.Repeat([]byte("0123456789é"), 400_000)
+	for name, test := range map[string]func(*testing.T, Store, opener){
+		"logs outlast the store": func(t *testing.T, s Store, reopen opener) {
+			want := [][]byte{[]byte("first"), large}
+			for i := range 1500 {
+				want = append(want, fmt.Appendf(nil, "%01000d", i))
+			}
+			must(t, s.Append(t.Context(), "a", 0, want[:1]))
+			must(t, s.Append(t.Context(), "a", 1, want[1:]))
+			must(t, s.Append(t.Context(), "ab", 0, want[:1]))
+			s = reopen()
+			if !slices.EqualFunc(wholeLog(t, s, "a"), want, bytes.Equal) || len(wholeLog(t, s, "ab")) != 1 || len(wholeLog(t, s, "b")) != 0 {
+				t.Error("the logs are not what was appended")
+			}
+		},
+		"one of rival appends wins": func(t *testing.T, s Store, _ opener) {
+			var wins atomic.Int32
+			var writers sync.WaitGroup
+			for range 16 {
+				writers.Go(func() {
+					for head := range uint64(20) {
+						if err := s.Append(t.Context(), "a", head, [][]byte{{1}}); err == nil {
+							wins.Add(1)
+						} else if !errors.Is(err, ErrConflict) {
+							t.Error(err)
+						}
+					}
+				})
+			}
+			writers.Wait()
+			if n := len(wholeLog(t, s, "a")); n != 20 || wins.Load() != 20 {
+				t.Errorf("%d appends won, and the log has %d steps", wins.Load(), n)
+			}
+			if err := s.Append(t.Context(), "a", 21, [][]byte{{1}}); !errors.Is(err, ErrConflict) {
+				t.Errorf("an append that leaves a gap: %v", err)
+			}
+		},
+		"the latest snapshot is kept": func(t *testing.T, s Store, reopen opener) {
+			if state, err := s.Snapshot(t.Context(), "a"); state != nil || err != nil {
+				t.Errorf("before any: %q, %v", state, err)
+			}
+			must(t, s.SaveSnapshot(t.Context(), "a", 5, large[1:]))
+			must(t, s.SaveSnapshot(t.Context(), "a", 9, large))
+			must(t, s.SaveSnapshot(t.Context(), "a", 7, []byte("late")))
+			if state, err := reopen().Snapshot(t.Context(), "a"); !bytes.Equal(state, large) {
+				t.Errorf("got %d bytes, %v", len(state), err)
+			}
+		},
+		"swaps are all or nothing": func(t *testing.T, s Store, reopen opener) {
+			one, two := []byte("one"), []byte("two")
+			must(t, s.Swap(t.Context(), Swap{"t", "a", nil, one}, Swap{"t", "b", nil, one}))
+			if err := s.Swap(t.Context(), Swap{"t", "c", nil, two}, Swap{"t", "a", nil, two}); !errors.Is(err, ErrConflict) {
+				t.Errorf("a swap from the wrong value: %v", err)
+			}
+			must(t, s.Swap(t.Context(), Swap{"t", "a", one, two}, Swap{"t", "b", one, nil}))
+			s = reopen()
+			for key, want := range map[[2]string][]byte{{"t", "a"}: two, {"t", "b"}: nil, {"t", "c"}: nil, {"", "ta"}: nil} {
+				if got, err := s.Get(t.Context(), key[0], key[1]); !bytes.Equal(got, want) || err != nil {
+					t.Errorf("%v: got %q, %v", key, got, err)
+				}
+			}
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			open := fresh(t)
+			s := open()
+			defer func() { must(t, s.Close()) }()
+			test(t, s, func() Store {
+				must(t, s.Close())
+				s = open()
+				return s
+			})
+		})
+	}
+}
