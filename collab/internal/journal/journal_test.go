@@ -1,0 +1,89 @@
+package journal
+
+import (
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// written returns a journal's path, and the map that it held at each of its lengths.
+func written(t *testing.T) (string, []map[string]string) {
+	path := filepath.Join(t.TempDir(), "journal")
+	j, err := Create(path, map[string]string{"a": "one 😀"})
+	must(t, err)
+	var states []map[string]string
+	var last map[string]string
+	for _, changes := range []map[string]string{nil, {"a": "one 😁!", "b": "two"}, {"a": ""}, {"b": "twotwo"}} {
+		must(t, j.Commit(changes))
+		info, err := os.Stat(path)
+		must(t, err)
+		for len(states) < int(info.Size()) {
+			states = append(states, last)
+		}
+		last = maps.Clone(j.values)
+	}
+	must(t, j.Close())
+	return path, append(states, last)
+}
+
+func TestCrashLeavesAWholeCommit(t *testing.T) {
+	path, states := written(t)
+	whole, err := os.ReadFile(path)
+	must(t, err)
+	for size, want := range states {
+		for _, rest := range []string{"", strings.Repeat("\x00", 40)} {
+			if want == nil {
+				continue // the first record is renamed into place
+			}
+			must(t, os.WriteFile(path, append(whole[:size:size], rest...), 0o600))
+			if got, err := Read(path); err != nil || !maps.Equal(got, want) {
+				t.Fatalf("cut at %d: got %v, %v, want %v", size, got, err, want)
+			}
+		}
+	}
+	if want := map[string]string{"b": "twotwo"}; !maps.Equal(states[len(whole)], want) {
+		t.Errorf("it ends with %v", states[len(whole)])
+	}
+}
+
+func TestDamageAndNewerVersionsAreRefused(t *testing.T) {
+	path, _ := written(t)
+	whole, err := os.ReadFile(path)
+	must(t, err)
+	must(t, os.WriteFile(path, []byte(strings.Replace(string(whole), "one", "won", 1)), 0o600))
+	if _, err := Read(path); !errors.Is(err, ErrDamaged) {
+		t.Errorf("damaged: %v", err)
+	}
+	must(t, os.WriteFile(path, []byte(magic+"2\n"), 0o600))
+	if _, err := Read(path); err == nil || errors.Is(err, ErrDamaged) {
+		t.Errorf("newer: %v", err)
+	}
+}
+
+func TestFileStaysSmall(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "journal")
+	j, err := Create(path, map[string]string{})
+	must(t, err)
+	side := strings.Repeat("x", 5000)
+	for i := range 40_000 {
+		must(t, j.Commit(map[string]string{"text": side + strconv.Itoa(i) + side}))
+	}
+	must(t, j.Close())
+	got, err := Read(path)
+	info, statErr := os.Stat(path)
+	must(t, errors.Join(err, statErr))
+	if got["text"] != side+"39999"+side || info.Size() > 300<<10 {
+		t.Errorf("the file has %d bytes, and a text of %d", info.Size(), len(got["text"]))
+	}
+}

@@ -1,0 +1,141 @@
+// Package replica is one participant's copy of a session: the master as far as
+// it has seen the log, and its own work on top. It does no I/O.
+//
+// At most one submission is under way. Text is tracked as operations. Creating,
+// moving and deleting are not tracked at all: the next submission is whatever
+// sets each file apart from the master, so a refusal needs no undoing.
+package replica
+
+import (
+	"fmt"
+	"iter"
+	"maps"
+
+	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// A File is a file as this participant has it. Only the [Replica] changes it.
+type File struct {
+	ID   tree.ID
+	Path string // "" once it is deleted
+	Text string
+
+	// Text is base, then sent, then unsent. The base is the file in the master,
+	// or the text that it last had there, with no path.
+	basePath, base string
+	sent, unsent   ot.Op
+}
+
+// Shared reports whether the master has all of the file as it is here.
+func (f *File) Shared() bool {
+	return f.Path == f.basePath && (f.Path == "" || len(f.sent) == 0 && len(f.unsent) == 0)
+}
+
+// An Observer hears what the others' steps do to local files.
+type Observer interface {
+	// Changed says that op changed f's text, or that f came, moved or went.
+	Changed(f *File, op ot.Op)
+	// Revived says that someone deleted f, which stays because it has new text.
+	Revived(f *File)
+	// Displaced says that the session gave f's path, or one that collides with
+	// it, to another file. f has no path now, and its text is in no session.
+	Displaced(f *File, path string)
+}
+
+// A Replica is not safe for concurrent use.
+type Replica struct {
+	observer Observer
+	at       wire.Mark
+	master   *tree.Tree
+	files    map[tree.ID]*File
+	names    tree.Names // the paths of files
+	byPath   map[string]*File
+	flight   *wire.Submission
+	ahead    map[*File]bool   // holds every file that is not Shared
+	unsaved  map[tree.ID]bool // what changed since the last Save
+}
+
+// At returns the last step seen, which is the zero Mark before the first snapshot.
+func (r *Replica) At() wire.Mark { return r.at }
+
+// Files returns the files, deleted ones included until they are forgotten.
+func (r *Replica) Files() iter.Seq[*File] { return maps.Values(r.files) }
+
+// Lookup returns the file at path, or nil.
+func (r *Replica) Lookup(path string) *File { return r.byPath[path] }
+
+// claim gives path to f, unless it collides with another file's.
+func (r *Replica) claim(f *File, path string) error {
+	err := r.names.Add(path)
+	if err == nil {
+		r.byPath[path] = f
+	}
+	return err
+}
+
+func (r *Replica) touch(f *File) {
+	r.unsaved[f.ID] = true
+	if f.Shared() {
+		delete(r.ahead, f)
+	} else {
+		r.ahead[f] = true
+	}
+}
+
+// Create adds a file.
+func (r *Replica) Create(path, text string) (*File, error) {
+	f := &File{ID: tree.ID(tree.NewID()), Text: text, unsent: ot.Replace(source.Span{}, text)}
+	if err := r.Move(f, path); err != nil {
+		return nil, err
+	}
+	r.files[f.ID] = f
+	return f, nil
+}
+
+// Move renames f, brings it back if it is deleted, or deletes it if path is "".
+func (r *Replica) Move(f *File, path string) error {
+	if path != "" {
+		if err := tree.CheckPath(path); err != nil {
+			return err
+		}
+	}
+	if f.Path != "" {
+		r.names.Remove(f.Path)
+		delete(r.byPath, f.Path)
+	}
+	if path != "" {
+		if err := r.claim(f, path); err != nil {
+			if f.Path != "" {
+				_ = r.claim(f, f.Path) // it was there before
+			}
+			return err
+		}
+	}
+	f.Path = path
+	r.touch(f)
+	return nil
+}
+
+// Edit changes the text of f.
+func (r *Replica) Edit(f *File, op ot.Op) error {
+	text, err := op.Apply(f.Text)
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.Path, err)
+	}
+	f.Text, f.unsent = text, ot.Compose(f.unsent, op)
+	r.touch(f)
+	return nil
+}
+
+// Forget drops f if it is deleted for everyone, and reports whether it did.
+func (r *Replica) Forget(f *File) bool {
+	if f.Path != "" || f.basePath != "" || r.flight != nil && r.flying(f) {
+		return false
+	}
+	delete(r.files, f.ID)
+	r.touch(f)
+	return true
+}
