@@ -1,0 +1,99 @@
+package relay
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+)
+
+// maxLag bounds the steps that the relay rebases a submission over. A client
+// that is further behind rebases at its own cost.
+const maxLag = 4096
+
+// decide makes a submission the next step, or refuses it.
+//
+// A step can stand only after its base, so the steps that a submission must be
+// rebased over are also all that can be an earlier copy of it.
+func (s *session) decide(author string, sub wire.Submission, malformed error) (wire.Verdict, error) {
+	head := s.master.at.Seq
+	refuse := func(stale bool, reason error) (wire.Verdict, error) {
+		s.refused.add(sub.ID)
+		return wire.Verdict{Seq: head, Refusal: &wire.Refusal{Stale: stale, Message: reason.Error()}}, nil
+	}
+	switch {
+	case sub.Base > head:
+		return refuse(false, fmt.Errorf("the log has no step %d", sub.Base))
+	case head-sub.Base > maxLag:
+		return refuse(true, errors.New("the step is too far behind the log"))
+	}
+	var earlier [][]tree.Change
+	for at := sub.Base; at < head; {
+		steps, err := s.feed.decided(at)
+		if err != nil {
+			return wire.Verdict{}, err
+		}
+		for _, step := range steps {
+			if step.ID == sub.ID && step.Author == author {
+				return wire.Verdict{Seq: step.Seq}, nil
+			}
+			earlier, at = append(earlier, step.Changes), step.Seq
+		}
+	}
+	switch {
+	case !s.master.members[author].Edits():
+		return refuse(false, errors.New("a viewer cannot change the session"))
+	case malformed != nil:
+		return refuse(false, malformed)
+	case s.refused.has(sub.ID):
+		return refuse(true, errors.New("the step was refused before"))
+	}
+	changes, err := tree.Rebase(sub.Changes, earlier...)
+	if err == nil {
+		err = s.add(wire.Step{Mark: wire.Mark{ID: sub.ID}, Author: author, Summary: summarize(s.master.files, changes), Changes: changes})
+	}
+	if err != nil {
+		return refuse(len(earlier) > 0, err)
+	}
+	return wire.Verdict{Seq: s.master.at.Seq}, nil
+}
+
+// refusals remembers the latest refused IDs. A client sends refused work again
+// under a new ID, so a copy of the old submission that was held up on a dying
+// connection must not pass later.
+type refusals struct{ newer, older map[string]bool }
+
+func (r *refusals) has(id string) bool { return r.newer[id] || r.older[id] }
+
+func (r *refusals) add(id string) {
+	if r.newer == nil || len(r.newer) >= maxLag {
+		r.newer, r.older = map[string]bool{}, r.newer
+	}
+	r.newer[id] = true
+}
+
+// summarize says in a line what changes do to files.
+func summarize(files *tree.Tree, changes []tree.Change) string {
+	const most = 5
+	var parts []string
+	for _, c := range changes[:min(len(changes), most)] {
+		switch old := files.File(c.File).Path; {
+		case c.Create:
+			parts = append(parts, "created "+c.Path)
+		case c.Delete:
+			parts = append(parts, "deleted "+old)
+		case c.Path != "" && len(c.Text) > 0:
+			parts = append(parts, "renamed "+old+" to "+c.Path+" and edited it")
+		case c.Path != "":
+			parts = append(parts, "renamed "+old+" to "+c.Path)
+		default:
+			parts = append(parts, "edited "+old)
+		}
+	}
+	if len(changes) > most {
+		parts = append(parts, fmt.Sprintf("and %d more", len(changes)-most))
+	}
+	return strings.Join(parts, ", ")
+}

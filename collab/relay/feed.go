@@ -1,0 +1,137 @@
+package relay
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"go.lsp.dev/jsonrpc2"
+
+	"github.com/codevs-lang/codevs/collab/internal/store"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+)
+
+// A feed hands a session's log to its members. Each reads at its own pace from
+// its own place, in memory or else in the store, so a slow one costs the others
+// nothing and has no queue that could grow.
+type feed struct {
+	session string
+	store   store.Store
+
+	mu sync.Mutex
+	// steps and encoded are the end of the log, after the step numbered
+	// before. Their elements never change, so readers use slices of them unlocked.
+	before  uint64
+	steps   []wire.Step
+	encoded [][]byte
+	size    int           // of encoded
+	stored  uint64        // the last step that members may see
+	grown   chan struct{} // closed when stored grows
+}
+
+// How much of its log a session keeps in memory.
+const recentSteps, recentBytes = 1024, 1 << 20
+
+func newFeed(session string, db store.Store) *feed {
+	return &feed{session: session, store: db, grown: make(chan struct{})}
+}
+
+// restart forgets the steps in memory: the stored log ends at head.
+func (f *feed) restart(head uint64) {
+	f.mu.Lock()
+	f.before, f.steps, f.encoded, f.size = head, nil, nil, 0
+	f.mu.Unlock()
+	f.publish()
+}
+
+// add appends a step that only the sequencer sees, until publish.
+func (f *feed) add(step wire.Step, encoded []byte) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.steps, f.encoded, f.size = append(f.steps, step), append(f.encoded, encoded), f.size+len(encoded)
+}
+
+// publish says that all steps are stored.
+func (f *feed) publish() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.stored = f.before + uint64(len(f.steps))
+	for len(f.steps) > recentSteps || f.size > recentBytes {
+		f.size -= len(f.encoded[0])
+		f.before, f.steps, f.encoded = f.before+1, f.steps[1:], f.encoded[1:]
+	}
+	close(f.grown)
+	f.grown = make(chan struct{})
+}
+
+// decided returns one or more of the steps after a number, stored yet or not.
+func (f *feed) decided(after uint64) ([]wire.Step, error) {
+	f.mu.Lock()
+	before, steps := f.before, f.steps
+	f.mu.Unlock()
+	if after >= before {
+		return steps[after-before:], nil
+	}
+	page, err := f.older(after, before)
+	if err != nil {
+		return nil, err
+	}
+	return decodeSteps(page)
+}
+
+// older reads one or more of the steps between after and last from the store.
+func (f *feed) older(after, last uint64) ([][]byte, error) {
+	page, err := f.store.Steps(context.Background(), f.session, after)
+	if len(page) == 0 && err == nil {
+		err = fmt.Errorf("%w: session %s lacks step %d", store.ErrDamaged, f.session, after+1)
+	}
+	return page[:min(uint64(len(page)), last-after)], err
+}
+
+// next returns stored steps after a number, or else a channel that closes when there may be some.
+func (f *feed) next(after uint64) ([][]byte, <-chan struct{}, error) {
+	f.mu.Lock()
+	before, encoded, stored, grown := f.before, f.encoded, f.stored, f.grown
+	f.mu.Unlock()
+	switch {
+	case after >= stored:
+		return nil, grown, nil
+	case after >= before:
+		return encoded[after-before : stored-before], nil, nil
+	}
+	page, err := f.older(after, before)
+	return page, nil, err
+}
+
+// follow sends conn the snapshot, if any, and the steps after a number, until conn ends.
+func (f *feed) follow(conn jsonrpc2.Conn, snapshot *wire.Snapshot, after uint64) error {
+	ctx := context.Background()
+	if err := conn.Notify(ctx, wire.MethodUpdate, wire.Update{Snapshot: snapshot}); err != nil {
+		return err
+	}
+	for {
+		steps, grown, err := f.next(after)
+		if len(steps) > 0 && err == nil {
+			err = conn.Notify(ctx, wire.MethodUpdate, update(steps))
+		}
+		if err != nil {
+			return err
+		}
+		if after += uint64(len(steps)); len(steps) == 0 {
+			select {
+			case <-grown:
+			case <-conn.Done():
+				return nil
+			}
+		}
+	}
+}
+
+// update makes a [wire.Update] of steps that were encoded once for all members.
+func update(steps [][]byte) jsonrpc2.RawMessage {
+	raw := []byte(`{"steps":[`)
+	for _, step := range steps {
+		raw = append(append(raw, step...), ',')
+	}
+	return append(raw[:len(raw)-1], "]}"...)
+}

@@ -1,0 +1,104 @@
+package relay
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/replica"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/testdata/traces"
+)
+
+// A typist has a replica that reads the log no further than it must, and sees
+// of that only what the recorded person had seen.
+type typist struct {
+	*caller
+	replica *replica.Replica
+	inbox   []wire.Step
+	unseen  []unseenStep
+}
+
+type unseenStep struct {
+	seq uint64
+	op  ot.Op
+}
+
+func (y *typist) Changed(_ *replica.File, op ot.Op) {
+	y.unseen = append(y.unseen, unseenStep{y.replica.At().Seq, op})
+}
+func (y *typist) Revived(*replica.File)           {}
+func (y *typist) Displaced(*replica.File, string) {}
+
+func (y *typist) readTo(seq uint64) {
+	for y.replica.At().Seq < seq {
+		if len(y.inbox) == 0 {
+			y.inbox = y.update().Steps
+		}
+		must(y, y.replica.Receive(y.inbox[0]))
+		y.inbox = y.inbox[1:]
+	}
+}
+
+// The traces are ASCII, and in their order each typist has seen all of the
+// others' transactions up to some point. So with one step for each, every patch
+// is made on exactly the text that it was recorded on, and the relay merges it.
+func TestConcurrentTraces(t *testing.T) {
+	for _, name := range traces.Concurrent {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			trace, s := traces.Read(t, name), newSite(t, nil)
+			var typists [3]*typist
+			for i := range typists {
+				c, snapshot := s.join(wire.Mark{})
+				y := &typist{caller: c}
+				var err error
+				y.replica, err = replica.Load(nil, y)
+				must(t, err)
+				must(t, y.replica.Reset(*snapshot))
+				typists[i] = y
+			}
+			// past[i][a] is the latest step of typist a that transaction i knows of.
+			past := make([][3]uint64, len(trace.Transactions))
+			head, merged := uint64(2), 0
+			for i, txn := range trace.Transactions {
+				y := typists[txn.Agent]
+				for _, parent := range txn.Parents {
+					for a, seq := range past[parent] {
+						past[i][a] = max(past[i][a], seq)
+					}
+				}
+				others := past[i]
+				others[txn.Agent] = 0
+				seen := slices.Max(others[:])
+				y.readTo(seen)
+				y.unseen = slices.DeleteFunc(y.unseen, func(u unseenStep) bool { return u.seq <= seen })
+				for _, p := range txn.Patches {
+					op := ot.Replace(source.Span{Start: p.At, End: p.At + p.Delete}, p.Insert)
+					for j := range y.unseen {
+						y.unseen[j].op, op = ot.Transform(y.unseen[j].op, op)
+					}
+					must(t, y.replica.Edit(y.replica.Lookup("a.devs"), op))
+				}
+				if sub, _ := y.replica.Next(); sub != nil {
+					if sub.Base < head {
+						merged++
+					}
+					head = y.send(*sub).Seq
+					y.readTo(head)
+				}
+				past[i][txn.Agent] = head
+			}
+			t.Logf("%d steps, of which the relay rebased %d", head, merged)
+			for i, y := range typists {
+				if y.readTo(head); y.replica.Lookup("a.devs").Text != trace.End {
+					t.Errorf("typist %d ends with another text", i)
+				}
+			}
+			if s.restart(); s.text() != trace.End || merged == 0 {
+				t.Errorf("the relay ends with another text, after rebasing %d steps", merged)
+			}
+		})
+	}
+}
