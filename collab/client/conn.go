@@ -1,0 +1,123 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/coder/websocket"
+	"go.lsp.dev/jsonrpc2"
+
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+)
+
+// A refusal is work that a rule of sessions turns down.
+type refusal struct{ error }
+
+// IsRefusal reports whether err says that a request was understood and turned
+// down, rather than that it could not be made.
+func IsRefusal(err error) bool {
+	return errors.As(err, new(refusal)) ||
+		isCode(err, wire.CodeUnauthorized) || isCode(err, wire.CodeForbidden) || isCode(err, wire.CodeNotFound) ||
+		isCode(err, wire.CodeThrottled) || isCode(err, jsonrpc2.InvalidParams)
+}
+
+func isCode(err error, code jsonrpc2.Code) bool { return errors.Is(err, jsonrpc2.NewError(code, "")) }
+
+// A conn is a connection to a relay, after the handshake.
+type conn struct {
+	relay  string
+	socket *websocket.Conn
+	rpc    jsonrpc2.Conn
+	pings  sync.WaitGroup
+}
+
+// A redirect could lead a password to where the link does not.
+var httpClient = &http.Client{
+	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+}
+
+// dial connects. An error of update, which gets the relay's updates in order, ends the connection.
+func (l login) dial(ctx context.Context, update func(wire.Update) error) (*conn, error) {
+	dialing, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	socket, _, err := websocket.Dial(dialing, l.Relay, &websocket.DialOptions{HTTPClient: httpClient})
+	if err != nil {
+		if cause, ok := errors.AsType[*net.OpError](err); ok {
+			err = cause.Err
+		}
+		return nil, fmt.Errorf("no relay answers at %s: %w", l.Relay, err)
+	}
+	socket.SetReadLimit(wire.MaxUpdate)
+	c := &conn{relay: l.Relay, socket: socket, rpc: wire.NewConn(socket)}
+	c.rpc.Go(context.Background(), func(ctx context.Context, req *jsonrpc2.Request) (any, error) {
+		if req.Method() != wire.MethodUpdate || update == nil {
+			return jsonrpc2.MethodNotFoundHandler(ctx, req)
+		}
+		var u wire.Update
+		err := wire.Unmarshal(req.Params(), &u)
+		if err == nil {
+			err = update(u)
+		}
+		return nil, err
+	})
+	c.pings.Go(c.ping)
+	if err := c.call(dialing, wire.MethodHello, wire.Hello{Version: wire.Version, Token: l.Token}, nil); err != nil {
+		c.close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// ping notices a relay that has gone without a word.
+func (c *conn) ping() {
+	for {
+		select {
+		case <-c.rpc.Done():
+			return
+		case <-time.After(wire.Patience / 2):
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), wire.Patience)
+		if c.socket.Ping(ctx) != nil {
+			_ = c.socket.CloseNow()
+		}
+		cancel()
+	}
+}
+
+func (c *conn) close() {
+	_ = c.socket.CloseNow() // it fails if it is closed already
+	<-c.rpc.Done()
+	c.pings.Wait()
+}
+
+func (c *conn) call(ctx context.Context, method string, params, result any) error {
+	ctx, cancel := context.WithTimeout(ctx, wire.Patience)
+	defer cancel()
+	_, err := c.rpc.Call(ctx, method, params, result)
+	if err == nil || errors.As(err, new(*jsonrpc2.Error)) {
+		return err
+	}
+	return c.lost(err)
+}
+
+func (c *conn) lost(cause error) error {
+	if cause == nil {
+		cause = errors.New("it was closed")
+	}
+	return fmt.Errorf("lost the connection to %s: %w", c.relay, cause)
+}
+
+// call makes one call on a connection of its own.
+func (l login) call(ctx context.Context, method string, params, result any) error {
+	c, err := l.dial(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer c.close()
+	return c.call(ctx, method, params, result)
+}

@@ -1,0 +1,195 @@
+package client
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/gofrs/flock"
+
+	"github.com/codevs-lang/codevs/collab/internal/journal"
+	"github.com/codevs-lang/codevs/collab/internal/replica"
+)
+
+// Options connect a [Folder] to its user. The functions may be nil. They are
+// called from any goroutine, with no lock held.
+type Options struct {
+	Holder  string            // what other processes are told holds the folder
+	Notify  func(Notice)      // gets what the user should know
+	Written func(path string) // gets the absolute path of each file that the session wrote or removed
+}
+
+// A Notice is a sentence for the user.
+type Notice struct {
+	Text    string
+	Warning bool // something is not shared, or not as the user left it
+}
+
+// A Folder is a joined folder that this process holds.
+//
+// Each file exists in up to three forms: in the replica, which is the truth, on
+// disk, and in an editor. The last two lag behind it, and change by themselves.
+type Folder struct {
+	session Session
+	options Options
+	lock    *flock.Flock
+	disk    disk
+	journal *journal.Journal
+
+	wakeSender, wakeDisk signal
+
+	mu        sync.Mutex // guards all below, entries and documents; released by unlock
+	replica   *replica.Replica
+	entries   map[*replica.File]*entry
+	onDisk    map[string]*entry // by the path on disk
+	stale     map[*entry]bool   // whose form on disk may be behind
+	unsaved   map[*entry]bool   // whose record in the journal may be behind
+	documents map[*Document]bool
+	saveError error // of the latest commit to the journal
+
+	faults   map[stage][]string // what each stage could not do when it last ran
+	setAside bool               // some text could not be merged
+	notices  []Notice           // to be delivered by unlock
+	written  []string           // likewise
+}
+
+// A stage is a recurring job, whose faults are told once and not each time it runs.
+type stage int
+
+const (
+	scanning stage = iota
+	writing
+	sending
+	saving
+	skipping // not a fault: files that are left out on purpose
+)
+
+// A signal wakes one goroutine, now or when it next waits.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+// Open takes the session's folder for this process, or returns a [*HeldError].
+// It needs a login, but not the relay.
+func (s Session) Open(options Options) (*Folder, error) {
+	if _, err := s.home.find(s.Relay); err != nil {
+		return nil, err
+	}
+	return s.open(options, false)
+}
+
+func (s Session) open(options Options, joining bool) (_ *Folder, err error) {
+	if joining {
+		if err := os.MkdirAll(filepath.Join(s.Dir, stateDir), 0o700); err != nil {
+			return nil, err
+		}
+	}
+	f := newFolder(s, options)
+	if f.lock, err = s.lock(options.Holder); err != nil {
+		return nil, err
+	}
+	if joining {
+		err = s.writeLink()
+	}
+	if err == nil {
+		err = f.openJournal()
+	}
+	if err != nil {
+		return nil, errors.Join(err, f.lock.Unlock())
+	}
+	if f.disk.root, err = os.OpenRoot(s.Dir); err != nil {
+		return nil, errors.Join(err, f.journal.Close(), f.lock.Unlock())
+	}
+	return f, nil
+}
+
+func newFolder(s Session, options Options) *Folder {
+	return &Folder{
+		session: s, options: options, wakeSender: newSignal(), wakeDisk: newSignal(),
+		documents: map[*Document]bool{}, faults: map[stage][]string{},
+	}
+}
+
+// openJournal starts afresh from a damaged journal, as on a first join, which
+// keeps what is on disk.
+func (f *Folder) openJournal() error {
+	path := f.session.statePath(journalFile)
+	values, err := f.load()
+	if errors.Is(err, journal.ErrDamaged) {
+		f.warn("%v; it is kept as %s.damaged, and the folder joins its session anew", err, journalFile)
+		if err = os.Rename(path, path+".damaged"); err == nil {
+			values, err = f.load()
+		}
+	}
+	if err == nil {
+		f.journal, err = journal.Create(path, values)
+	}
+	return err
+}
+
+// Session returns the session that the folder is in.
+func (f *Folder) Session() Session { return f.session }
+
+// Close releases the folder, once its documents are closed and no other call is running.
+func (f *Folder) Close() error {
+	return errors.Join(f.saveError, f.journal.Close(), f.disk.root.Close(), f.lock.Unlock())
+}
+
+// unlock ends every change: it commits to the journal, so that the journal is
+// never behind what the relay, the disk or an editor is told next.
+func (f *Folder) unlock() {
+	f.save()
+	notices, written := f.notices, f.written
+	f.notices, f.written = nil, nil
+	f.mu.Unlock()
+	if f.options.Written != nil {
+		for _, path := range written {
+			f.options.Written(path)
+		}
+	}
+	if f.options.Notify != nil {
+		for _, n := range notices {
+			f.options.Notify(n)
+		}
+	}
+}
+
+func (f *Folder) inform(format string, args ...any) {
+	f.notices = append(f.notices, Notice{Text: fmt.Sprintf(format, args...)})
+}
+
+func (f *Folder) warn(format string, args ...any) {
+	f.notices = append(f.notices, Notice{Text: fmt.Sprintf(format, args...), Warning: true})
+}
+
+// report replaces the faults of a stage, and tells the user of the new ones.
+func (f *Folder) report(s stage, faults ...error) {
+	told := map[string]bool{}
+	for _, text := range f.faults[s] {
+		told[text] = true
+	}
+	f.faults[s] = nil
+	for _, err := range faults {
+		if err == nil {
+			continue
+		}
+		f.faults[s] = append(f.faults[s], err.Error())
+		if !told[err.Error()] {
+			f.notices = append(f.notices, Notice{Text: err.Error(), Warning: s != skipping})
+		}
+	}
+}
+
+// sorted returns a set of entries in an order that does not change from run to run.
+func sorted(set map[*entry]bool) []*entry { return slices.SortedFunc(maps.Keys(set), compareEntries) }

@@ -1,0 +1,197 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+)
+
+// What a joined folder keeps about its session.
+const (
+	stateDir    = ".codevs"
+	sessionFile = "session.json"
+	journalFile = "journal"
+	lockFile    = "lock"
+	holderFile  = "holder"
+)
+
+// ErrNotJoined reports a folder that is in no session.
+var ErrNotJoined = errors.New("is in no session; run codevs session create or codevs session join")
+
+// A Session is a joined folder's link to its session.
+type Session struct {
+	Dir   string `json:"-"` // absolute
+	Relay string `json:"relay"`
+	ID    string `json:"session"`
+	Name  string `json:"name"`
+
+	home Home
+}
+
+type sessionJSON struct {
+	Version int `json:"version"`
+	Session
+}
+
+func (s Session) statePath(name string) string { return filepath.Join(s.Dir, stateDir, name) }
+
+func (s Session) joined() bool {
+	info, err := os.Stat(s.statePath(sessionFile))
+	return err == nil && info.Mode().IsRegular()
+}
+
+// Find returns the session of the joined folder that dir is, or lies in.
+func (h Home) Find(dir string) (Session, error) {
+	start, err := filepath.Abs(dir)
+	if err != nil {
+		return Session{}, err
+	}
+	s := Session{Dir: start, home: h}
+	for !s.joined() {
+		parent := filepath.Dir(s.Dir)
+		if parent == s.Dir {
+			return Session{}, fmt.Errorf("%s %w", start, ErrNotJoined)
+		}
+		s.Dir = parent
+	}
+	file := sessionJSON{Session: s}
+	if err = readJSON(s.statePath(sessionFile), &file); err == nil {
+		_, err = wire.ParseLink(file.Relay)
+	}
+	return file.Session, err
+}
+
+// vacant returns a session with no link yet for dir, or the one that it is in.
+func (h Home) vacant(dir string) (Session, error) {
+	s, err := h.Find(dir)
+	if errors.Is(err, ErrNotJoined) {
+		s = Session{home: h}
+		s.Dir, err = filepath.Abs(dir)
+	}
+	return s, err
+}
+
+func (s Session) taken() error {
+	return refusal{fmt.Errorf("%s is in the session %s already; to leave that, delete its %s folder", s.Dir, s.Name, stateDir)}
+}
+
+// Create makes an empty session on a relay, or on the one last logged in to if
+// that is "", and joins dir to it. [Folder.Sync] then shares the files.
+func (h Home) Create(ctx context.Context, dir, name, relay string, options Options) (*Folder, error) {
+	s, err := h.vacant(dir)
+	if err != nil {
+		return nil, err
+	}
+	if s.ID != "" {
+		return nil, s.taken()
+	}
+	l, err := h.find(relay)
+	if err != nil {
+		return nil, err
+	}
+	var info wire.Session
+	if err := l.call(ctx, wire.MethodCreate, wire.Create{Name: name}, &info); err != nil {
+		return nil, err
+	}
+	s.Relay, s.ID, s.Name = l.Relay, info.ID, info.Name
+	return s.open(options, true)
+}
+
+// Join accepts an invite, and joins dir to its session. [Folder.Fetch] then
+// brings the files. Unless name is "", Join first logs in under it if need be.
+func (h Home) Join(ctx context.Context, dir, invite, name string, password func() (string, error), options Options) (*Folder, error) {
+	link, err := wire.ParseLink(invite)
+	if err != nil {
+		return nil, err
+	}
+	if link.Invite == "" {
+		return nil, errors.New("this is a relay's URL; ask the session's host for a link from codevs session invite")
+	}
+	s, err := h.vacant(dir)
+	if err != nil {
+		return nil, err
+	}
+	l, err := h.ensureLogin(ctx, link, name, password)
+	if err != nil {
+		return nil, err
+	}
+	var info wire.Session
+	if err := l.call(ctx, wire.MethodAccept, wire.Secret{Secret: link.Invite}, &info); err != nil {
+		return nil, err
+	}
+	if s.ID != "" && s.ID != info.ID {
+		return nil, s.taken()
+	}
+	s.Relay, s.ID, s.Name = l.Relay, info.ID, info.Name // joining again follows a relay that has moved
+	return s.open(options, true)
+}
+
+// writeLink makes the folder a joined one. Its lock is held.
+func (s Session) writeLink() error {
+	if !s.joined() { // a journal without a link is of some other session
+		if err := os.RemoveAll(s.statePath(journalFile)); err != nil {
+			return err
+		}
+	}
+	if err := os.WriteFile(s.statePath(".gitignore"), []byte("*\n"), 0o666); err != nil {
+		return err
+	}
+	return writeJSON(s.statePath(sessionFile), sessionJSON{fileVersion, s})
+}
+
+func (s Session) dial(ctx context.Context, update func(wire.Update) error) (*conn, error) {
+	l, err := s.home.find(s.Relay)
+	if err != nil {
+		return nil, err
+	}
+	return l.dial(ctx, update)
+}
+
+// Invite returns a link with which anyone can join as an "editor" or a "viewer", until it expires.
+func (s Session) Invite(ctx context.Context, role string, life time.Duration) (string, error) {
+	l, err := s.home.find(s.Relay)
+	if err != nil {
+		return "", err
+	}
+	var invite wire.Secret
+	request := wire.Invite{Session: s.ID, Role: wire.Role(role), Seconds: int64(life / time.Second)}
+	if err := l.call(ctx, wire.MethodInvite, request, &invite); err != nil {
+		return "", err
+	}
+	return wire.Link{Relay: s.Relay, Invite: invite.Secret}.String(), nil
+}
+
+// A Step is one line of a session's history.
+type Step struct {
+	Seq     uint64    `json:"seq"`
+	Author  string    `json:"author"`
+	Time    time.Time `json:"time"`
+	Summary string    `json:"summary"`
+}
+
+// Log returns the session's steps, the first one first.
+func (s Session) Log(ctx context.Context) ([]Step, error) {
+	c, err := s.dial(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer c.close()
+	var log []Step
+	for {
+		var page []wire.Step
+		if err := c.call(ctx, wire.MethodLog, wire.Log{Session: s.ID, After: uint64(len(log))}, &page); err != nil {
+			return nil, err
+		}
+		if len(page) == 0 {
+			return log, nil
+		}
+		for _, step := range page {
+			log = append(log, Step{step.Seq, step.Author, step.Time, step.Summary})
+		}
+	}
+}
