@@ -54,7 +54,11 @@ func newRootCommand() *cobra.Command {
 		newCheckCommand(),
 		newCompletionCommand(),
 		newInitCommand(),
+		newLoginCommand(),
+		newLogoutCommand(),
 		newLSPCommand(),
+		newRelayCommand(),
+		newSessionCommand(),
 		newTreeCommand(),
 		newVersionCommand(),
 	)

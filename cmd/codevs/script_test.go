@@ -40,7 +40,9 @@ func TestScripts(t *testing.T) {
 			}
 			return os.Getenv("CODEVS_TESTDATA") != "", nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": status, "relay": startRelay, "kill-relay": killRelay, "capture": capture,
+		},
 	})
 }
 

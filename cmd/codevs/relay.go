@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/codevs-lang/codevs/collab/client"
+	"github.com/codevs-lang/codevs/collab/relay"
+)
+
+func newRelayCommand() *cobra.Command {
+	var config relay.Config
+	cmd := &cobra.Command{
+		Use:   "relay",
+		Short: "Host shared sessions",
+		Long: "Host shared sessions until interrupted. The relay prints its URL and, while it has no account, " +
+			"a link with which codevs login makes the first.",
+		Example: "  codevs relay --data ~/relay --listen 127.0.0.1:7420",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if config.Data == "" {
+				home, err := client.DefaultHome()
+				if err != nil {
+					return err
+				}
+				config.Data = filepath.Join(string(home), "relay")
+			}
+			config.Log = newLogger(cmd.ErrOrStderr(), false)
+			ctx, stop := untilInterrupted(cmd)
+			defer stop()
+			r, err := relay.Open(config)
+			if err != nil {
+				return err
+			}
+			invite, err := r.AdminInvite(ctx)
+			if err != nil {
+				stop()
+				return errors.Join(err, r.Serve(ctx))
+			}
+			if invite != "" {
+				invite = "admin invite: " + invite + "\n"
+			}
+			// In one write, so that a script which has seen the first line has the second.
+			fmt.Fprintf(cmd.OutOrStdout(), "listening on %s\n%s", r.URL(), invite)
+			return r.Serve(ctx)
+		},
+	}
+	cmd.Flags().StringVar(&config.Data, "data", "", "keep accounts and sessions in `DIR` (default: relay in CODEVS_HOME)")
+	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:7420", "listen on this loopback `ADDRESS`; port 0 picks a free one")
+	return cmd
+}
+
+// untilInterrupted returns a context that ends when the process is asked to stop.
+func untilInterrupted(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	return ctx, stop
+}

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/codevs-lang/codevs/collab/client"
+)
+
+func newSessionCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "session",
+		Short: "Share a folder of models through a relay",
+		Example: `  codevs session create aircraft
+  codevs session invite`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newCreateCommand(), newInviteCommand(), newJoinCommand(), newSyncCommand(), newLogCommand(), newStatusCommand())
+	return cmd
+}
+
+// withSession makes the body of a command that runs in a joined folder.
+func withSession(run func(*cobra.Command, client.Session) error) func(*cobra.Command, []string) error {
+	return withHome(func(cmd *cobra.Command, home client.Home, _ []string) error {
+		session, err := home.Find(".")
+		if err != nil {
+			return err
+		}
+		return run(cmd, session)
+	})
+}
+
+func folderOptions(cmd *cobra.Command) client.Options {
+	return client.Options{
+		Holder: cmd.CommandPath(),
+		Notify: func(n client.Notice) { fmt.Fprintln(cmd.ErrOrStderr(), printable(n.Text)) },
+	}
+}
+
+// printResult says where a folder stands, and closes it.
+func printResult(cmd *cobra.Command, verb string, folder *client.Folder, result client.Result, err error) error {
+	if err = errors.Join(err, folder.Close()); err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s at step %d\n", verb, printable(folder.Session().Name), countFiles(result.Files), result.Step)
+	if result.Faults > 0 {
+		return errReported
+	}
+	return nil
+}
+
+func countFiles(n int) string {
+	if n == 1 {
+		return "1 file"
+	}
+	return fmt.Sprintf("%d files", n)
+}
+
+func newCreateCommand() *cobra.Command {
+	var relay string
+	cmd := &cobra.Command{
+		Use:     "create NAME",
+		Short:   "Share the current folder in a new session",
+		Long:    "Share the model files in the current folder and below it, and the .md, .ev, .inc and .csv files among them.",
+		Example: "  codevs session create aircraft",
+		Args:    cobra.ExactArgs(1),
+		RunE: withHome(func(cmd *cobra.Command, home client.Home, args []string) error {
+			folder, err := home.Create(cmd.Context(), ".", args[0], relay, folderOptions(cmd))
+			if err != nil {
+				return err
+			}
+			result, err := folder.Sync(cmd.Context())
+			return printResult(cmd, "created", folder, result, err)
+		}),
+	}
+	cmd.Flags().StringVar(&relay, "relay", "", "the relay's `URL` (default: the one last logged in to)")
+	return cmd
+}
+
+func newInviteCommand() *cobra.Command {
+	var role string
+	var life time.Duration
+	cmd := &cobra.Command{
+		Use:     "invite",
+		Short:   "Print a link with which others can join",
+		Example: "  codevs session invite --role viewer",
+		Args:    cobra.NoArgs,
+		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {
+			if role != "editor" && role != "viewer" {
+				return fmt.Errorf("--role is editor or viewer, not %q", role)
+			}
+			link, err := session.Invite(cmd.Context(), role, life)
+			if err == nil {
+				fmt.Fprintln(cmd.OutOrStdout(), printable(link))
+			}
+			return err
+		}),
+	}
+	cmd.Flags().StringVar(&role, "role", "editor", "the `ROLE` of those who join: editor or viewer")
+	cmd.Flags().DurationVar(&life, "expires", 7*24*time.Hour, "the link stops working after this `TIME`")
+	return cmd
+}
+
+func newJoinCommand() *cobra.Command {
+	var name string
+	cmd := &cobra.Command{
+		Use:   "join LINK",
+		Short: "Join the current folder to a session",
+		Long: "Fetch a session into the current folder. A file of yours that differs from the session's is kept as FILE.local.\n\n" +
+			"With --name, log in on the way; a name that is free becomes your account.",
+		Example: "  codevs session join http://127.0.0.1:7420/invite/SECRET --name ben",
+		Args:    cobra.ExactArgs(1),
+		RunE: withHome(func(cmd *cobra.Command, home client.Home, args []string) error {
+			folder, err := home.Join(cmd.Context(), ".", args[0], name, askPassword(cmd, name), folderOptions(cmd))
+			if err != nil {
+				return err
+			}
+			result, err := folder.Fetch(cmd.Context())
+			if result.Unshared > 0 {
+				fmt.Fprintf(cmd.ErrOrStderr(), "this folder has %s that the session lacks, which the next sync, or your editor, will share\n",
+					countFiles(result.Unshared))
+			}
+			return printResult(cmd, "joined", folder, result, err)
+		}),
+	}
+	cmd.Flags().StringVar(&name, "name", "", "the `NAME` of your account (default: the one logged in to this relay)")
+	return cmd
+}
+
+func newSyncCommand() *cobra.Command {
+	var watch bool
+	cmd := &cobra.Command{
+		Use:     "sync",
+		Short:   "Send what changed on disk, and fetch the rest",
+		Long:    "Send what changed on disk, and fetch the rest. The exit status is 1 if something was refused or could not be merged.",
+		Example: "  codevs session sync --watch",
+		Args:    cobra.NoArgs,
+		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {
+			ctx, stop := untilInterrupted(cmd)
+			defer stop()
+			folder, err := session.Open(folderOptions(cmd))
+			if err != nil {
+				return err
+			}
+			if watch {
+				fmt.Fprintf(cmd.ErrOrStderr(), "keeping %s in step until interrupted\n", printable(session.Dir))
+				return errors.Join(folder.Run(ctx), folder.Close())
+			}
+			result, err := folder.Sync(ctx)
+			if err = printResult(cmd, "synced", folder, result, err); err == nil && result.SetAside {
+				return errReported
+			}
+			return err
+		}),
+	}
+	cmd.Flags().BoolVar(&watch, "watch", false, "go on until interrupted")
+	return cmd
+}

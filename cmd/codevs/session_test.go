@@ -1,0 +1,50 @@
+package main
+
+import (
+	"cmp"
+	"os/exec"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// relayKills holds, for each script, what kills its latest relay.
+var relayKills sync.Map
+
+// startRelay is the script command "relay". It starts a relay, at the address
+// of the one before if there was one, and sets $URL and $ADMIN from its output.
+func startRelay(ts *testscript.TestScript, _ bool, _ []string) {
+	address := cmp.Or(strings.TrimPrefix(ts.Getenv("URL"), "http://"), "127.0.0.1:0")
+	cmd := exec.Command("codevs", "relay", "--data", ts.MkAbs("relay-data"), "--listen", address)
+	stdout, err := cmd.StdoutPipe()
+	ts.Check(err)
+	ts.Check(cmd.Start())
+	kill := sync.OnceFunc(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait() // it reports the kill
+	})
+	ts.Defer(kill)
+	relayKills.Store(ts, kill)
+
+	greeting := make([]byte, 512)
+	n, err := stdout.Read(greeting)
+	ts.Check(err)
+	_, err = ts.Stdout().Write(greeting[:n])
+	ts.Check(err)
+	for _, match := range regexp.MustCompile(`(listening on|admin invite:) (\S+)`).FindAllStringSubmatch(string(greeting[:n]), -1) {
+		ts.Setenv(map[string]string{"listening on": "URL", "admin invite:": "ADMIN"}[match[1]], match[2])
+	}
+}
+
+// killRelay is the script command "kill-relay".
+func killRelay(ts *testscript.TestScript, _ bool, _ []string) {
+	kill, _ := relayKills.Load(ts)
+	kill.(func())()
+}
+
+// capture is the script command "capture NAME": it sets a variable to the last output.
+func capture(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
+}
