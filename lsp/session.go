@@ -1,0 +1,285 @@
+package lsp
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"go.lsp.dev/protocol"
+	"go.uber.org/zap"
+
+	collab "github.com/codevs-lang/codevs/collab/client"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// sessions attaches the server to the joined folders in and around its
+// workspace, so that their buffers take part in shared sessions.
+type sessions struct {
+	client  *client
+	written func(path string) // gets each file that a session changed on disk
+	wake    chan struct{}
+	cancel  context.CancelFunc
+	running sync.WaitGroup
+
+	// mu guards the fields below. It is held while a document is passed on, so
+	// that attaching a folder falls between two changes.
+	mu       sync.Mutex
+	roots    map[string]bool
+	buffers  map[string]*sharedBuffer // by URI
+	attached map[string]*attachment   // by the folder's real path
+}
+
+// A sharedBuffer is an open file, which may be in a session.
+type sharedBuffer struct {
+	doc    *document
+	path   string           // with the links in its folders resolved
+	loaded []byte           // the file as it was last opened or saved outside a session
+	in     *attachment      // nil if it is in none
+	shared *collab.Document // likewise
+}
+
+type attachment struct {
+	folder *collab.Folder
+	cancel context.CancelFunc
+}
+
+// Looking for a folder that has been joined, released or logged in to takes a
+// few calls of stat. A fault is told once it has lasted for some looks.
+const (
+	lookInterval = 250 * time.Millisecond
+	looksToTell  = 4
+)
+
+func startSessions(c *client, written func(string)) *sessions {
+	ctx, cancel := context.WithCancel(context.Background())
+	s := &sessions{
+		client: c, written: written, wake: make(chan struct{}, 1), cancel: cancel,
+		roots: map[string]bool{}, buffers: map[string]*sharedBuffer{}, attached: map[string]*attachment{},
+	}
+	if home, err := collab.DefaultHome(); err != nil {
+		c.log.Warn("shared sessions are off", zap.Error(err))
+	} else {
+		s.running.Go(func() { s.run(ctx, home) })
+	}
+	return s
+}
+
+func (s *sessions) stop() {
+	s.cancel()
+	s.running.Wait()
+}
+
+func (s *sessions) lookNow() {
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+// realDir gives a folder one name, however the editor reached it.
+func realDir(dir string) string {
+	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
+		return resolved
+	}
+	if parent := filepath.Dir(dir); parent != dir { // it does not exist yet
+		return filepath.Join(realDir(parent), filepath.Base(dir))
+	}
+	return dir
+}
+
+func (s *sessions) foldersChanged(added, removed []folder) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, f := range removed {
+		delete(s.roots, f.path)
+	}
+	for _, f := range added {
+		s.roots[f.path] = true
+	}
+	s.lookNow()
+}
+
+func (s *sessions) opened(doc *document) {
+	if doc.path == "" {
+		return
+	}
+	b := &sharedBuffer{doc: doc, path: filepath.Join(realDir(filepath.Dir(doc.path)), filepath.Base(doc.path))}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.buffers[doc.uri] = b
+	for dir := b.path; b.in == nil && dir != filepath.Dir(dir); {
+		if dir = filepath.Dir(dir); s.attached[dir] != nil {
+			s.share(b, s.attached[dir])
+		}
+	}
+	b.noteDisk()
+	s.lookNow()
+}
+
+func (s *sessions) changed(doc *document, edits []source.Edit) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b := s.buffers[doc.uri]; b != nil {
+		if b.doc = doc; b.shared != nil {
+			b.shared.Changed(doc.version, doc.text.Text, edits)
+		}
+	}
+}
+
+func (s *sessions) saved(doc *document) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b := s.buffers[doc.uri]; b != nil {
+		if b.noteDisk(); b.shared != nil {
+			b.shared.Saved()
+		}
+	}
+}
+
+// noteDisk remembers what tells the user's changes from those of a session that b enters later.
+func (b *sharedBuffer) noteDisk() {
+	b.loaded = nil
+	if b.shared != nil {
+		return
+	}
+	if info, err := os.Lstat(b.path); err == nil && info.Mode().IsRegular() && info.Size() <= source.MaxSize {
+		b.loaded, _ = os.ReadFile(b.path) // the session then goes by what it knows itself
+	}
+}
+
+func (s *sessions) closed(doc *document) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b := s.buffers[doc.uri]; b != nil {
+		b.unshare()
+		delete(s.buffers, doc.uri)
+	}
+}
+
+// share puts b into a session, if that can hold it. mu is held.
+func (s *sessions) share(b *sharedBuffer, a *attachment) {
+	uri := b.doc.uri
+	b.shared = a.folder.OpenDocument(collab.Buffer{
+		Path: b.path, Version: b.doc.version, Text: b.doc.text.Text, Unit: s.client.unit, Loaded: b.loaded,
+		Apply: func(ctx context.Context, request *collab.EditRequest) bool {
+			return s.client.applyEdit(ctx, uri, request)
+		},
+	})
+	if b.shared != nil {
+		b.in, b.loaded = a, nil
+	}
+}
+
+func (b *sharedBuffer) unshare() {
+	if b.shared != nil {
+		b.shared.Close()
+		b.in, b.shared = nil, nil
+	}
+}
+
+// run attaches to joined folders as they turn up, and leaves those that the editor has left.
+func (s *sessions) run(ctx context.Context, home collab.Home) {
+	faults := map[string]int{} // how many looks in a row each has lasted
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.wake:
+		case <-time.After(lookInterval):
+		}
+		lasting := map[string]int{}
+		for _, err := range s.look(ctx, home) {
+			lasting[err.Error()] = faults[err.Error()] + 1
+		}
+		for text, looks := range lasting {
+			if looks == looksToTell {
+				s.client.showMessage(protocol.MessageTypeWarning, "codevs: this editor is not in the shared session: "+text)
+			}
+		}
+		faults = lasting
+	}
+}
+
+func (s *sessions) look(ctx context.Context, home collab.Home) (faults []error) {
+	s.mu.Lock()
+	dirs, unwanted := maps.Clone(s.roots), maps.Clone(s.attached)
+	for _, b := range s.buffers {
+		dirs[filepath.Dir(b.path)] = true
+	}
+	s.mu.Unlock()
+
+	seen := map[string]bool{}
+	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
+		session, err := home.Find(realDir(dir))
+		if err == nil && !seen[session.Dir] && unwanted[session.Dir] == nil {
+			err = s.attach(ctx, session)
+		}
+		if err != nil && !errors.Is(err, collab.ErrNotJoined) {
+			faults = append(faults, err)
+		}
+		seen[session.Dir] = true
+		delete(unwanted, session.Dir)
+	}
+	for _, a := range unwanted {
+		a.cancel()
+	}
+	return faults
+}
+
+func (s *sessions) attach(ctx context.Context, session collab.Session) error {
+	folder, err := session.Open(collab.Options{Holder: "codevs lsp", Notify: s.notify, Written: s.written})
+	if err != nil {
+		return err
+	}
+	// The folder runs on until its buffers are closed, to write and send their last text.
+	running, finish := context.WithCancel(context.Background())
+	ctx, cancel := context.WithCancel(ctx)
+	a := &attachment{folder, cancel}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.attached[session.Dir] = a
+	for _, b := range s.buffers {
+		if b.in == nil {
+			s.share(b, a)
+		}
+	}
+	s.client.log.Info("attached", zap.String("session", session.Name), zap.String("folder", session.Dir))
+	result := make(chan error, 1)
+	s.running.Go(func() {
+		defer cancel()
+		result <- folder.Run(running)
+	})
+	s.running.Go(func() {
+		<-ctx.Done()
+		s.detach(session.Dir, a)
+		finish()
+		if err := errors.Join(<-result, folder.Close()); err != nil {
+			s.notify(collab.Notice{Text: err.Error(), Warning: true})
+		}
+	})
+	return nil
+}
+
+func (s *sessions) detach(dir string, a *attachment) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.attached, dir)
+	for _, b := range s.buffers {
+		if b.in == a {
+			b.unshare()
+		}
+	}
+}
+
+func (s *sessions) notify(n collab.Notice) {
+	level := protocol.MessageTypeInfo
+	if n.Warning {
+		level = protocol.MessageTypeWarning
+	}
+	s.client.showMessage(level, "codevs: "+n.Text)
+}
