@@ -58,6 +58,9 @@ type File struct {
 
 	index  sync.Once // most files have no diagnostics, and never need starts
 	starts []int     // the offset of each line
+
+	measure    sync.Once // only for a file with a very long line
+	milestones []milestone
 }
 
 // NewFile returns a file that holds text.
@@ -104,13 +107,43 @@ func (f *File) Position(offset int, unit Unit) Position {
 	offset = min(max(offset, 0), len(f.Text))
 	n := sort.SearchInts(f.lineStarts(), offset+1) - 1
 	line := f.Line(n)
-	column := 0
-	for at, end := line.Start, min(offset, line.End); at < end; {
+	end := min(offset, line.End)
+	if end-line.Start > stride {
+		return Position{n, f.widthUpTo(end, unit) - f.widthUpTo(line.Start, unit)}
+	}
+	return Position{n, f.width(line.Start, end, unit)}
+}
+
+// width measures the characters that start between two offsets.
+func (f *File) width(start, end int, unit Unit) (n int) {
+	for at := start; at < end; {
 		r, size := utf8.DecodeRuneInString(f.Text[at:])
-		column += unit.width(r, size)
+		n += unit.width(r, size)
 		at += size
 	}
-	return Position{n, column}
+	return n
+}
+
+// stride is about how many bytes lie between two milestones.
+const stride = 1024
+
+// A milestone is the width, in each unit, of the text before some character.
+type milestone [CodePoints + 1]int
+
+// widthUpTo measures from the nearest milestone, so that many places in one
+// huge line do not each cost its length.
+func (f *File) widthUpTo(offset int, unit Unit) int {
+	f.measure.Do(func() {
+		var m milestone
+		for f.milestones = []milestone{m}; m[Bytes] < len(f.Text); f.milestones = append(f.milestones, m) {
+			start := m[Bytes]
+			for u := range m {
+				m[u] += f.width(start, min(start+stride, len(f.Text)), Unit(u))
+			}
+		}
+	})
+	m := f.milestones[sort.Search(len(f.milestones), func(i int) bool { return f.milestones[i][Bytes] > offset })-1]
+	return m[unit] + f.width(m[Bytes], offset, unit)
 }
 
 // Offset is the inverse of [File.Position]. A column past the end of its line

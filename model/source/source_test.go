@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 )
 
@@ -88,5 +89,17 @@ func TestApply(t *testing.T) {
 	got := Apply("abcd", Edit{Span{2, 4}, "X"}, Edit{Span{2, 2}, "1"}, Edit{Span{2, 2}, "2"}, Edit{Span{0, 1}, ""})
 	if want := "b12X"; got != want {
 		t.Errorf("Apply = %q, want %q", got, want)
+	}
+}
+
+func TestPositionsInALongLine(t *testing.T) {
+	const piece = "aé😀"
+	f := NewFile("a", "first é\n"+strings.Repeat(piece, 1000))
+	for i := range 1001 {
+		for unit, width := range map[Unit]int{Bytes: 7, CodeUnits: 4, CodePoints: 3} {
+			if got, want := f.Position(f.Line(1).Start+i*len(piece), unit), (Position{1, i * width}); got != want {
+				t.Fatalf("piece %d, unit %d: got %v, want %v", i, unit, got, want)
+			}
+		}
 	}
 }
