@@ -86,6 +86,8 @@ func (s *server) initialize(req request) (any, error) {
 				Change:    new(protocol.TextDocumentSyncKindIncremental),
 				Save:      &protocol.SaveOptions{},
 			},
+			CompletionProvider:     &protocol.CompletionOptions{TriggerCharacters: completionTriggers},
+			DocumentSymbolProvider: protocol.Boolean(true),
 			Workspace: &protocol.WorkspaceOptions{
 				WorkspaceFolders: &protocol.WorkspaceFoldersServerCapabilities{Supported: new(true), ChangeNotifications: protocol.Boolean(true)},
 			},

@@ -127,9 +127,11 @@ var notifications = map[string]func(*server, []byte) error{
 }
 
 var requests = map[string]func(*server, request) (any, error){
-	protocol.MethodInitialize: (*server).initialize,
-	protocol.MethodShutdown:   (*server).shutdown,
-	MethodSettle:              (*server).settle,
+	protocol.MethodInitialize:                 (*server).initialize,
+	protocol.MethodShutdown:                   (*server).shutdown,
+	protocol.MethodTextDocumentCompletion:     fileRequest((*view).completion),
+	protocol.MethodTextDocumentDocumentSymbol: fileRequest((*view).documentSymbols),
+	MethodSettle: (*server).settle,
 }
 
 func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {

@@ -53,6 +53,19 @@ func (p *Project) resolveImports(f *file) map[string]string {
 	return imports
 }
 
+// Folders returns the names of the folders that could continue an import path
+// in the file with the given key. Unlike a project's methods it is safe on any
+// goroutine.
+func Folders(key, importPath string) []string {
+	p := New(nil)
+	dir, err := p.follow(reference{dir: filepath.Dir(key), path: importPath})
+	if err != nil {
+		return nil
+	}
+	l := p.list(dir)
+	return append(l.folders, l.links...)
+}
+
 // include returns the text of a macro file that f names.
 func (p *Project) include(f *file, name string) (string, error) {
 	p.including.Lock()
