@@ -53,6 +53,15 @@ func TestCompletion(t *testing.T) {
 	}
 }
 
+func TestCompletionInsideText(t *testing.T) {
+	e := start(t, fake.Config{}, "a.devs", "atomic A { in job }")
+	const head = "coupled C { in x; part a: A; self.x "
+	if got, want := complete(e, head+"-> a.¦jbo }", ""), []string{head + "-> a.job }"}; !slices.Equal(got, want) {
+		t.Errorf("at the start of a word: got %q, want %q", got, want)
+	}
+	complete(e, head+"-¦> a.job }", "") // which must be answered
+}
+
 func TestSnippetsOnlyWhereSupported(t *testing.T) {
 	for _, supported := range []bool{false, true} {
 		e := start(t, fake.Config{Capabilities: protocol.ClientCapabilities{TextDocument: &protocol.TextDocumentClientCapabilities{

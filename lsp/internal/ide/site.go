@@ -43,13 +43,13 @@ func newSite(f *syntax.File, offset int) *site {
 			s.take(t, tokens[0])
 		}
 	}
-	if t := tokens[0]; t.Start < s.cursor && t.Kind != syntax.EOF {
+	if t := tokens[0]; t.Start < s.cursor && t.Kind != syntax.EOF || t.Start == s.cursor && t.Kind == syntax.Name {
 		s.word, tokens = t.Span, tokens[1:]
 		if s.text[t.Start] == '`' && !strings.HasSuffix(s.text[t.Start+1:t.End], "`") {
 			s.word.End = s.cursor // the rest of the line is not part of the name
 		}
 	}
-	if n := len(s.before); n > 0 && strings.ContainsAny(s.text[s.before[n-1].End:s.word.Start], "\r\n") && !s.continues() {
+	if n := len(s.before); n > 0 && strings.ContainsAny(s.text[min(s.before[n-1].End, s.word.Start):s.word.Start], "\r\n") && !s.continues() {
 		s.before = nil
 	}
 	s.after, s.typed = tokens, syntax.Unquote(s.text[s.word.Start:s.cursor])
