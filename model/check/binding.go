@@ -88,7 +88,7 @@ func (b *Binding) count(part *Part) int {
 // errorf reports a fault at span, in the statement at.
 func (b *Binding) errorf(code source.Code, at Place, span source.Span, format string, args ...any) *finding {
 	f := finding{at: Place{at.Origin, span}, stmt: at.Span.Start, code: code}
-	if !b.faults.seen[f.fault()] { // a loop may meet it a million times
+	if !b.faults.has(f.fault()) { // a loop may meet it a million times
 		f.message = fmt.Sprintf(format, args...)
 	}
 	return b.faults.add(f)

@@ -45,20 +45,31 @@ func (f finding) movedTo(use Place, context string) finding {
 
 // A report gathers findings, one for each fault.
 type report struct {
-	list []finding
-	seen map[fault]bool
+	list  []finding
+	index map[fault]bool // of a long list
+}
+
+func (r *report) has(f fault) bool {
+	if r.index != nil {
+		return r.index[f]
+	}
+	return slices.ContainsFunc(r.list, func(g finding) bool { return g.fault() == f })
 }
 
 // add returns the finding as stored, which is valid until the next add.
 func (r *report) add(f finding) *finding {
-	if r.seen[f.fault()] {
+	if r.has(f.fault()) {
 		return &finding{}
 	}
-	if r.seen == nil {
-		r.seen = map[fault]bool{}
+	const short = 8
+	if r.list = append(r.list, f); len(r.list) > short {
+		if r.index == nil {
+			r.index = map[fault]bool{}
+		}
+		for i := len(r.index); i < len(r.list); i++ {
+			r.index[r.list[i].fault()] = true
+		}
 	}
-	r.seen[f.fault()] = true
-	r.list = append(r.list, f)
 	return &r.list[len(r.list)-1]
 }
 
@@ -75,7 +86,7 @@ func without(list, known []finding) []finding {
 	}
 	var r report
 	r.addAll(known)
-	return slices.DeleteFunc(slices.Clone(list), func(f finding) bool { return r.seen[f.fault()] })
+	return slices.DeleteFunc(slices.Clone(list), func(f finding) bool { return r.has(f.fault()) })
 }
 
 // Diagnostics returns the faults of the file at path, in the order of its text.
@@ -104,7 +115,7 @@ func (s *Snapshot) Diagnostics(path string) []source.Diagnostic {
 		all[i].Severity = severity(all[i].Code, f.syntax.Dialect)
 	}
 	if f.syntax.Dialect == syntax.Native && strings.Contains(f.syntax.Source.Text, ignoreMark) {
-		all = slices.DeleteFunc(all, ignored)
+		all = dropIgnored(all, f.syntax.Source)
 	}
 	slices.SortStableFunc(all, func(a, b source.Diagnostic) int {
 		return cmp.Or(a.Span.Start-b.Span.Start, int(b.Severity-a.Severity), cmp.Compare(a.Code, b.Code))
@@ -134,19 +145,17 @@ func severity(code source.Code, dialect syntax.Dialect) source.Severity {
 
 const ignoreMark = "codevs:ignore"
 
-// ignored reports whether the comment on d's line silences it.
-func ignored(d source.Diagnostic) bool {
-	if d.Severity == source.Error {
-		return false
+// dropIgnored removes the warnings and infos that their line's comment silences.
+func dropIgnored(all []source.Diagnostic, text *source.File) []source.Diagnostic {
+	silenced := map[int][]string{} // by line
+	for _, t := range syntax.Scan(text.Text) {
+		if _, codes, ok := strings.Cut(text.Slice(t.Span), ignoreMark); ok && t.Kind == syntax.Comment {
+			silenced[text.Position(t.Start, source.Bytes).Line] = strings.Fields(strings.ReplaceAll(codes, ",", " "))
+		}
 	}
-	line := d.File.Slice(d.File.Line(d.File.Position(d.Span.Start, source.Bytes).Line))
-	if !strings.Contains(line, ignoreMark) {
-		return false
-	}
-	tokens := syntax.Scan(line)
-	last := tokens[len(tokens)-2] // before the EOF
-	_, codes, _ := strings.Cut(line[last.Start:], ignoreMark)
-	return last.Kind == syntax.Comment && slices.Contains(strings.Fields(strings.ReplaceAll(codes, ",", " ")), string(d.Code))
+	return slices.DeleteFunc(all, func(d source.Diagnostic) bool {
+		return d.Severity != source.Error && slices.Contains(silenced[text.Position(d.Span.Start, source.Bytes).Line], string(d.Code))
+	})
 }
 
 // importFindings is too little work to be worth remembering.

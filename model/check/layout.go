@@ -1,6 +1,8 @@
 package check
 
 import (
+	"slices"
+
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -75,8 +77,10 @@ func (u *unit) layouts() []*Layout {
 			layouts = append(layouts, &Layout{Aspect: aspect.Name})
 		}
 	}
+	partsOf := byAspect(len(parts), func(i int) string { return m.parts[i].aspect })
+	wiringOf := byAspect(len(m.wiring), func(i int) string { return m.wiring[i].aspect })
 	for _, w.layout = range layouts {
-		w.fill(parts)
+		w.fill(parts, partsOf(w.layout.Aspect), wiringOf(w.layout.Aspect))
 	}
 	w.unit = u
 	w.unfinished(parts)
@@ -95,23 +99,37 @@ func (w *wirer) take(member member) {
 	w.begin(constantCode)
 }
 
-func (w *wirer) fill(parts []Part) {
+// byAspect returns a function that lists, in order, which of n members an aspect sees.
+func byAspect(n int, aspectOf func(int) string) func(aspect string) []int {
+	common, own := make([]int, 0, n), map[string][]int{}
+	for i := range n {
+		if aspect := aspectOf(i); aspect == "" {
+			common = append(common, i)
+		} else {
+			own[aspect] = append(own[aspect], i)
+		}
+	}
+	return func(aspect string) []int {
+		if own[aspect] == nil {
+			return common
+		}
+		return slices.Sorted(slices.Values(slices.Concat(common, own[aspect])))
+	}
+}
+
+func (w *wirer) fill(all []Part, parts, wiring []int) {
 	l, m := w.layout, w.own.model
 	l.lostLink, l.lostSource = m.broken, m.broken
-	l.Parts.List, l.Wires = make([]*Part, 0, len(parts)), make([]*Wire, 0, len(m.wiring))
-	for i := range parts {
-		if aspect := parts[i].decl.aspect; aspect == "" || aspect == l.Aspect {
-			l.Parts.add(&parts[i])
-		}
+	l.Parts.List, l.Wires = make([]*Part, 0, len(parts)), make([]*Wire, 0, len(wiring))
+	for _, i := range parts {
+		l.Parts.add(&all[i])
 	}
 	if m.Kind == syntax.Software {
 		w.bindUses()
 	}
-	for _, member := range m.wiring {
-		if member.aspect == "" || member.aspect == l.Aspect {
-			w.take(member)
-			l.Wires = w.wire(l.Wires, member.stmt)
-		}
+	for _, i := range wiring {
+		w.take(m.wiring[i])
+		l.Wires = w.wire(l.Wires, m.wiring[i].stmt)
 	}
 }
 

@@ -91,7 +91,7 @@ func (a *Analysis) emptyChannels() map[channel]pair {
 
 // fresh reports whether a wire has yet to be given this code.
 func (b *Binding) fresh(code source.Code, wire *Wire) bool {
-	return !b.faults.seen[fault{wire.At.Origin, wire.At.Span.Start, code}]
+	return !b.faults.has(fault{wire.At.Origin, wire.At.Span.Start, code})
 }
 
 // ends names the two ends of r's k-th coupling.

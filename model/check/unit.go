@@ -27,7 +27,7 @@ type unit struct {
 	master    string // of the declaration; empty if it has no owner
 	stmt      int    // where the statement being checked starts
 	errors    int    // how many faults it has met, reported or not
-	guesses   int    // how often it has looked for a nearest name
+	guesses   int    // how many names it has compared with unknown ones
 
 	code routine // the expression or block being checked
 }
@@ -174,10 +174,13 @@ func either[T any](cond bool, yes, no T) T {
 	return no
 }
 
+// mayGuess reports whether it is worth looking for what a name was meant to be.
+// Only a workspace shows its findings; and a large model with many unknown names
+// must not take the product of the two.
+func (u *unit) mayGuess() bool { return u.guesses < 100_000 && !u.silent && u.a.mentions == nil }
+
 func (u *unit) nearest(word string, choices Choices) string {
-	// Only a workspace shows its findings. And each search reads all the choices,
-	// while so many unknown names are not slips.
-	if u.guesses++; u.guesses > 100 || u.silent || u.a.mentions != nil {
+	if !u.mayGuess() {
 		return ""
 	}
 	names := map[string]bool{}
@@ -191,7 +194,7 @@ func (u *unit) nearest(word string, choices Choices) string {
 			names[name] = true
 		}
 	}
-	if choices.Kinds != nil {
+	if u.guesses += len(names); choices.Kinds != nil {
 		names[u.a.dictionaries.Get(choices.Package).Nearest(word, choices.Kinds)] = true
 		delete(names, "")
 	}

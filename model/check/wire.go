@@ -126,7 +126,7 @@ func (u *unit) hop(m *Model, parts *Namespace[*Part], step *syntax.Step) (Hop, *
 		hop.Index = u.fit(step.Index, ir.Int)
 	}
 	if hop.Part < 0 {
-		u.unknown(source.UnknownPart, step.Name, m, among(parts.Objects()), "%s has no part %s%s", m.title(), q(step.Name.Name), m.whyNoPart(step.Name.Name))
+		u.unknown(source.UnknownPart, step.Name, m, among(parts.Objects()), "%s has no part %s%s", m.title(), q(step.Name.Name), u.whyNoPart(m, step.Name.Name))
 		return hop, nil
 	}
 	part := parts.List[hop.Part]
@@ -144,8 +144,12 @@ func (u *unit) hop(m *Model, parts *Namespace[*Part], step *syntax.Step) (Hop, *
 	return hop, nil
 }
 
-func (m *Model) whyNoPart(name string) string {
-	if i := slices.IndexFunc(m.parts[:min(len(m.parts), 1000)], func(p partDecl) bool { return p.name.Name == name }); i >= 0 {
+func (u *unit) whyNoPart(m *Model, name string) string {
+	if !u.mayGuess() {
+		return ""
+	}
+	u.guesses += len(m.parts)
+	if i := slices.IndexFunc(m.parts, func(p partDecl) bool { return p.name.Name == name }); i >= 0 {
 		return " here: it belongs to the aspect " + q(m.parts[i].aspect)
 	}
 	if m.Inputs.Find(name) >= 0 || m.Outputs.Find(name) >= 0 {

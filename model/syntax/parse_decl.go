@@ -263,5 +263,5 @@ func (p *parser) lostBrace(offset int) bool {
 		return false
 	}
 	span := p.problems[len(p.problems)-1].Span
-	return span.Start > offset && strings.Contains(p.text[span.Start+1:max(span.End, span.Start+1)], "}")
+	return span.Start > offset && strings.LastIndexByte(p.text[span.Start:span.End], '}') > 0
 }

@@ -77,6 +77,7 @@ func TestParse(t *testing.T) {
 		{"declaration inside", "coupled C {\n atomic A { in x }\n}", "coupled C[broken]", "2:misplaced:atomic"},
 		{"UTF-16 with no mark", "a\x00t\x00", "", "1:syntax:\x00"},
 		{"deep brackets", "const a = " + strings.Repeat("(", 300) + "1" + strings.Repeat(")", 300), "const a[broken]", "1:limit:("},
+		{"deep to the end", "atomic A { f" + strings.Repeat("(", 200), "atomic A[broken]", "1:limit: 1:syntax:{"},
 		{"long chain", "const a = 1" + strings.Repeat("+1", 20_000), "const a[broken]", "1:limit:+"},
 		{"long list", "const a = [" + strings.Repeat("1+1,", 20_000) + "]", "const a[]", ""},
 	} {
