@@ -11,8 +11,9 @@ import (
 )
 
 // BenchmarkKeystroke times a character, from its being typed until the editor
-// has every diagnostic that follows. Each one makes or mends a fault: in a
-// coupling, in a port that other files use, or in the name of their model.
+// has every diagnostic that follows. Each one makes or mends a fault: between
+// declarations, in a coupling, in a port that other files use, or in the name
+// of their model.
 func BenchmarkKeystroke(b *testing.B) {
 	for _, files := range []int{200, 2000} {
 		b.Run(fmt.Sprint("files=", files), func(b *testing.B) {
@@ -22,6 +23,7 @@ func BenchmarkKeystroke(b *testing.B) {
 			e.Open("plant7.devs")
 			e.WantFaults()
 			for _, edit := range []struct{ name, right, wrong string }{
+				{"stray", "\natomic Unit7_1", "?\natomic Unit7_1"},
 				{"coupling", "p2.a\n", "p2.ax\n"},
 				{"port", "Unit7_1 {\n  in a", "Unit7_1 {\n  in ax"},
 				{"name", "atomic Unit7_1", "atomic Unit7_1x"},
