@@ -1,6 +1,7 @@
 package check_test
 
 import (
+	"flag"
 	"fmt"
 	"maps"
 	"os"
@@ -138,8 +139,9 @@ func TestCases(t *testing.T) {
 	}
 }
 
-// TestMessages holds the wording, spans and related places of every case. Run
-// it with CODEVS_UPDATE=1 to accept a change.
+var update = flag.Bool("update", false, "rewrite testdata/golden/messages.txt")
+
+// TestMessages holds the wording, spans and related places of every case.
 func TestMessages(t *testing.T) {
 	const golden = "../../testdata/golden/messages.txt"
 	var got strings.Builder
@@ -154,7 +156,7 @@ func TestMessages(t *testing.T) {
 			}
 		}
 	}
-	if os.Getenv("CODEVS_UPDATE") != "" {
+	if *update {
 		if err := os.WriteFile(golden, []byte(got.String()), 0o600); err != nil {
 			t.Fatal(err)
 		}
