@@ -13,8 +13,7 @@ import (
 // These keep the URI as the client spells it, which the library's types do not.
 type (
 	versionedEditParams struct {
-		Label string `json:"label"`
-		Edit  struct {
+		Edit struct {
 			DocumentChanges []versionedEdit `json:"documentChanges"`
 		} `json:"edit"`
 	}
@@ -38,7 +37,7 @@ func (c *client) applyEdit(ctx context.Context, uri string, request *collab.Edit
 	for _, e := range request.Edits {
 		edit.Edits = append(edit.Edits, protocol.TextEdit{Range: protocol.Range{Start: position(e.Start), End: position(e.End)}, NewText: e.Text})
 	}
-	params := &versionedEditParams{Label: "Shared session"}
+	params := new(versionedEditParams) // with no label, which Neovim would print at each edit
 	params.Edit.DocumentChanges = []versionedEdit{edit}
 
 	// Not [client.call]: that would write a cancellation when ctx ends, which

@@ -21,6 +21,12 @@ type longBuffer struct {
 	mu      sync.Mutex
 	lines   [][]rune
 	version int32
+	changes []longChange // not reported yet
+}
+
+type longChange struct {
+	Range protocol.Range `json:"range"`
+	Text  string         `json:"text"`
 }
 
 const longFile = "long.md"
@@ -35,7 +41,7 @@ func (b *longBuffer) text() string {
 	return strings.TrimSuffix(text.String(), "\n")
 }
 
-// replace makes and reports one change. mu is held.
+// replace makes one change. mu is held.
 func (b *longBuffer) replace(r protocol.Range, text string) {
 	whole := string(b.lines[r.Start.Line][:r.Start.Character]) + text + string(b.lines[r.End.Line][r.End.Character:])
 	var lines [][]rune
@@ -43,17 +49,32 @@ func (b *longBuffer) replace(r protocol.Range, text string) {
 		lines = append(lines, []rune(line))
 	}
 	b.lines = slices.Replace(b.lines, int(r.Start.Line), int(r.End.Line)+1, lines...)
+	b.changes = append(b.changes, longChange{r, text})
+}
+
+// report tells the server of the changes. mu is held.
+func (b *longBuffer) report() {
 	b.version++
 	b.editor.Notify(protocol.MethodTextDocumentDidChange, fake.Object{
 		"textDocument":   fake.Object{"uri": b.editor.URI(longFile), "version": b.version},
-		"contentChanges": []fake.Object{{"range": r, "text": text}},
+		"contentChanges": b.changes,
 	})
+	b.changes = nil
 }
 
-// patch types p into the section that starts after a heading.
-func (b *longBuffer) patch(heading rune, p traces.Patch) {
+// burst types into the section that starts after a heading, and reports it all as one version.
+func (b *longBuffer) burst(heading rune, txns []traces.Transaction) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	for _, txn := range txns {
+		for _, p := range txn.Patches {
+			b.patch(heading, p)
+		}
+	}
+	b.report()
+}
+
+func (b *longBuffer) patch(heading rune, p traces.Patch) {
 	line := 1 + slices.IndexFunc(b.lines, func(line []rune) bool { return len(line) == 1 && line[0] == heading })
 	column := 0
 	forward := func(n int) protocol.Position {
@@ -81,6 +102,7 @@ func (b *longBuffer) handle(ctx context.Context, req *jsonrpc2.Request) (any, er
 	for _, e := range slices.Backward(change.Edits) {
 		b.replace(e.Range, e.NewText)
 	}
+	b.report()
 	return &protocol.ApplyWorkspaceEditResult{Applied: true}, nil
 }
 
@@ -111,14 +133,10 @@ func replayTraces(s *site) {
 		buffers = append(buffers, b)
 		typists.Go(func() {
 			for section := i; section < len(all); section += 2 {
-				for n, txn := range all[section].Transactions {
-					for _, patch := range txn.Patches {
-						b.patch(headings[section], patch)
-					}
-					if n%20 == 0 {
-						handled(b.editor)
-					}
-					if section == 1 && n == len(all[section].Transactions)/2 {
+				bursts := slices.Collect(slices.Chunk(all[section].Transactions, 25))
+				for n, txns := range bursts {
+					b.burst(headings[section], txns)
+					if handled(b.editor); section == 1 && n == len(bursts)/2 {
 						close(halfWay)
 					}
 				}

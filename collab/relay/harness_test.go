@@ -112,7 +112,7 @@ func (s *site) connect() *caller {
 	socket, _, err := websocket.Dial(s.Context(), s.URL(), nil)
 	must(s, err)
 	socket.SetReadLimit(wire.MaxUpdate)
-	c := &caller{TB: s.TB, socket: socket, conn: wire.NewConn(socket), updates: make(chan wire.Update, 4096)}
+	c := &caller{TB: s.TB, socket: socket, conn: wire.NewConn(socket), updates: make(chan wire.Update, 1<<14)}
 	closed := make(chan struct{})
 	c.conn.Go(context.Background(), func(_ context.Context, req *jsonrpc2.Request) (any, error) {
 		var u wire.Update

@@ -167,7 +167,7 @@ func TestStuckClientHoldsUpNobody(t *testing.T) {
 		stuck.updates <- wire.Update{}
 	}
 	c, _ := s.join(wire.Mark{})
-	const size, last = 1 << 20, 18 // more than sockets buffer
+	const size, last = 1 << 20, 14 // more than sockets buffer
 	text := strings.Repeat("x", size)
 	c.submit(2, insert(0, text))
 	for seq := uint64(3); seq < last; seq++ {

@@ -42,8 +42,8 @@ func (y *typist) readTo(seq uint64) {
 }
 
 // The traces are ASCII, and in their order each typist has seen all of the
-// others' transactions up to some point. So with one step for each, every patch
-// is made on exactly the text that it was recorded on, and the relay merges it.
+// others' transactions up to some point. So every patch is made on exactly the
+// text that it was recorded on, if a step ends wherever someone else looked.
 func TestConcurrentTraces(t *testing.T) {
 	for _, name := range traces.Concurrent {
 		t.Run(name, func(t *testing.T) {
@@ -58,6 +58,12 @@ func TestConcurrentTraces(t *testing.T) {
 				must(t, err)
 				must(t, y.replica.Reset(*snapshot))
 				typists[i] = y
+			}
+			looked := map[int]bool{len(trace.Transactions) - 1: true}
+			for i, txn := range trace.Transactions {
+				for _, before := range append(txn.Parents, max(i-1, 0)) {
+					looked[before] = looked[before] || trace.Transactions[before].Agent != txn.Agent
+				}
 			}
 			// past[i][a] is the latest step of typist a that transaction i knows of.
 			past := make([][3]uint64, len(trace.Transactions))
@@ -80,6 +86,9 @@ func TestConcurrentTraces(t *testing.T) {
 						y.unseen[j].op, op = ot.Transform(y.unseen[j].op, op)
 					}
 					must(t, y.replica.Edit(y.replica.Lookup("a.devs"), op))
+				}
+				if !looked[i] {
+					continue
 				}
 				if sub, _ := y.replica.Next(); sub != nil {
 					if sub.Base < head {
