@@ -65,7 +65,7 @@ func newCreateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "create NAME",
 		Short:   "Share the current folder in a new session",
-		Long:    "Share the model files in the current folder and below it, and the .md, .ev, .inc and .csv files among them.",
+		Long:    "Share the model files in the current folder and below it, and the .md, .ev, .inc and .csv files there.",
 		Example: "  codevs session create aircraft",
 		Args:    cobra.ExactArgs(1),
 		RunE: withHome(func(cmd *cobra.Command, home client.Home, args []string) error {

@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
+	"os"
 	"os/exec"
 	"regexp"
 	"strings"
 	"sync"
+	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -47,4 +49,30 @@ func killRelay(ts *testscript.TestScript, _ bool, _ []string) {
 // capture is the script command "capture NAME": it sets a variable to the last output.
 func capture(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
+}
+
+// The page's commands need a relay and links of its making, so the scripts run
+// them. This holds the page to the commands and flags that exist.
+func TestSessionsPage(t *testing.T) {
+	page, err := os.ReadFile("../../docs/sessions.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	uses := regexp.MustCompile("(?m)^(?:codevs |\\| `)((?:relay|log|session)[^`\n]*)").FindAllStringSubmatch(string(page), -1)
+	for _, use := range uses {
+		words := strings.Fields(strings.NewReplacer("[", "", "]", "").Replace(use[1]))
+		cmd, _, err := newRootCommand().Find(words)
+		if err != nil || cmd.HasSubCommands() {
+			t.Errorf("%s: no such command", use[1])
+			continue
+		}
+		for _, word := range words {
+			if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Lookup(name) == nil {
+				t.Errorf("%s: no flag %s", use[1], word)
+			}
+		}
+	}
+	if len(uses) == 0 {
+		t.Error("the page shows no command")
+	}
 }

@@ -1,6 +1,10 @@
 package wire
 
 import (
+	"errors"
+	"os"
+	"slices"
+	"strings"
 	"testing"
 	"unicode/utf8"
 
@@ -78,4 +82,22 @@ func FuzzDecode(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestTheExampleInTheDocs(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/protocol.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(string(page), "```json")
+	example, _, _ = strings.Cut(example, "```")
+	var sub Submission
+	files, err := tree.New([]tree.File{{ID: "A", Path: "a.devs", Text: "part p: Queue"}, {ID: "C", Path: "c.devs"}, {ID: "D", Path: "d.devs"}})
+	if err = errors.Join(err, Unmarshal([]byte(example), &sub), tree.Check(sub.Changes), files.Apply(sub.Changes)); err != nil {
+		t.Fatal(err)
+	}
+	want := []tree.File{{ID: "A", Path: "a.devs", Text: "part p: Gate"}, {ID: "B", Path: "lib/b.devs", Text: "atomic B {}\n"}, {ID: "C", Path: "renamed.devs"}}
+	if got := files.Files(); !slices.Equal(got, want) {
+		t.Errorf("got %+v", got)
+	}
 }
