@@ -164,15 +164,16 @@ func (p *pruner) choose(s *syntax.Choose) bool {
 		p.duplicate(s.Span(), "a choice for "+p.written(s.Path), first.at)
 		return true
 	}
-	if s.Aspect {
+	switch {
+	case s.Aspect:
 		if p.section(p.a.models.Get(r.model), AspectName, s.Choice.Name) < 0 {
 			return false
 		}
 		l.aspect = s.Choice.Name.Name
-	} else if len(r.steps) == 0 {
+	case len(r.steps) == 0:
 		p.errorf(source.BadChoice, s.Span(), "the root is chosen after `of`; for `self`, only an aspect can be: `choose self = aspect name`")
 		return true
-	} else {
+	default:
 		l.choice = p.replacement(s, r.declared)
 		l.lost = l.choice == Symbol{}
 	}
