@@ -54,7 +54,7 @@ type completer struct {
 // it asks folders for the names of those inside a path as the import has it.
 func Complete(snap *check.Snapshot, path string, offset int, folders func(parent string) []string) Completions {
 	f := snap.File(path)
-	if f == nil || f.Dialect != syntax.Native {
+	if f == nil || f.Dialect != syntax.Native || !f.Around(offset).Touches(offset) { // the last, if it is binary
 		return Completions{}
 	}
 	c := &completer{site: newSite(f, offset), snap: snap, path: path}

@@ -139,6 +139,7 @@ func TestComplete(t *testing.T) {
 		{`import "../l‸"`, "lib"},
 		{`const s = "‸"`, ""},
 		{"// atomic ‸", ""},
+		{"a\x00t\x00‸", ""},
 		{"coupled C { } // codevs:ignore em‸", "empty-model"},
 	} {
 		snap, offset := marked(c.text, library)
