@@ -23,6 +23,7 @@ type Binding struct {
 
 	a        *Analysis
 	prunings []*pruning // what an instance says of this node, the more specific later
+	rounds   bool       // it is judged by the rounded sizes of its parts
 	eval     ir.Evaluator
 	faults   *report
 	elements map[int]*Binding // by part, for the elements that cannot differ

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 	"strconv"
 
@@ -21,6 +22,7 @@ const (
 type use struct {
 	model Symbol
 	args  string
+	exact bool // its size is not rounded
 }
 
 // A verdict is all that a container needs to know of a use.
@@ -40,21 +42,42 @@ type size struct {
 
 func (v verdict) same(w verdict) bool { return v.size == w.size && slices.Equal(v.faults, w.faults) }
 
-func (a *Analysis) verdict(sym Symbol, args []argument) verdict {
+// verdict judges a use. Its size is rounded up, so that a coupling more or less
+// does not have every container above judged again. Only a model whose rounded
+// size crosses a limit asks for exact ones.
+func (a *Analysis) verdict(sym Symbol, args []argument) verdict { return a.verdictOn(sym, args, false) }
+
+func (a *Analysis) verdictOn(sym Symbol, args []argument, exact bool) verdict {
 	var key []byte
 	for _, arg := range args {
 		key = append(ir.AppendKey(append(strconv.AppendInt(key, int64(arg.slot), 10), '='), arg.value), ';')
 	}
-	return a.verdicts.GetWith(use{sym, string(key)}, func() verdict {
+	return a.verdicts.GetWith(use{sym, string(key), exact}, func() verdict {
 		b := a.bind(sym, args, nil)
+		b.rounds = !exact
 		v := b.judge()
+		over := v.over
 		for _, l := range b.Body.Layouts[1:] {
 			b.lay(l)
-			b.judge()
+			over = b.judge().over || over
 		}
-		v.faults = b.faults.list
+		if v.faults = b.faults.list; exact {
+			return v
+		}
+		if over {
+			v = a.verdictOn(sym, args, true)
+		}
+		v.parts, v.couplings, v.turns = roundUp(v.parts), roundUp(v.couplings), roundUp(v.turns)
 		return v
 	})
+}
+
+// roundUp returns the next power of 4, and at least 16, for what is not 0.
+func roundUp(n int) int {
+	if n == 0 {
+		return 0
+	}
+	return max(16, 1<<((bits.Len(uint(n-1))+1)&^1))
 }
 
 // OverLimit reports whether b would expand past a limit on size.
@@ -134,7 +157,7 @@ func (j *judge) element(at Spot, n int, wanted []bool) {
 	if lost {
 		return
 	}
-	standard := j.a.verdict(model, nil)
+	standard := j.a.verdictOn(model, nil, !j.rounds)
 	inner := standard
 	switch {
 	case len(prunings) > 0:
@@ -142,7 +165,7 @@ func (j *judge) element(at Spot, n int, wanted []bool) {
 		inner = b.judge()
 		j.pruned = append(j.pruned, slices.Concat(inner.pruned, b.misfits(), j.missing(at, b))...)
 	case slices.ContainsFunc(args, func(arg argument) bool { return wanted == nil || wanted[arg.slot] }):
-		inner = j.a.verdict(model, args)
+		inner = j.a.verdictOn(model, args, !j.rounds)
 	}
 	if len(args) > 0 || len(prunings) > 0 {
 		for _, f := range without(inner.faults, standard.faults) {
