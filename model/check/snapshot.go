@@ -58,6 +58,10 @@ type entry struct {
 	edges [graphs][]Symbol
 }
 
+func (e entry) same(o entry) bool {
+	return e.Origin == o.Origin && slices.EqualFunc(e.edges[:], o.edges[:], slices.Equal)
+}
+
 type file struct {
 	path, pkg string
 	syntax    *syntax.File

@@ -194,6 +194,9 @@ func (u *update) settleNames() {
 	for sym, entries := range u.names {
 		old := u.snap.entries.Get(sym)
 		slices.SortStableFunc(entries, func(a, b entry) int { return strings.Compare(a.Path, b.Path) })
+		if slices.EqualFunc(old, entries, entry.same) {
+			continue
+		}
 		before, after := entryAt(old, 0), entryAt(entries, 0)
 		for g := range graphs {
 			if !slices.Equal(before.edges[g], after.edges[g]) {

@@ -7,7 +7,7 @@ import (
 	"maps"
 )
 
-const shards = 128
+const shards = 256
 
 var seed = maphash.MakeSeed()
 

@@ -7,6 +7,8 @@
 // Computations must not depend on themselves.
 package memo
 
+import "slices"
+
 type state uint8
 
 const (
@@ -23,12 +25,13 @@ type edge struct {
 }
 
 type node struct {
-	cell    computer
-	reads   []edge
-	readers []edge
-	lastBy  *node // its latest reader, which need not record it twice
-	state   state
-	pinned  bool
+	cell     computer
+	reads    []edge
+	readers  []edge
+	suspects []int // the positions in reads of those that are not fresh
+	lastBy   *node // its latest reader, which need not record it twice
+	state    state
+	pinned   bool
 }
 
 type computer interface {
@@ -162,6 +165,7 @@ func (g *Graph) doubt(n *node) {
 			g.doubted = append(g.doubted, n)
 		}
 		for _, e := range n.readers {
+			e.node.suspects = append(e.node.suspects, e.back)
 			work = append(work, e.node)
 		}
 	}
@@ -182,9 +186,11 @@ func (g *Graph) refresh(n *node) {
 }
 
 func (g *Graph) update(n *node) {
-	for i := 0; n.state == doubtful && i < len(n.reads); i++ {
-		g.refresh(n.reads[i].node)
+	slices.Sort(n.suspects)
+	for i := 0; n.state == doubtful && i < len(n.suspects); i++ {
+		g.refresh(n.reads[n.suspects[i]].node)
 	}
+	n.suspects = nil
 	if n.state == stale {
 		g.unlink(n)
 		outer := g.running

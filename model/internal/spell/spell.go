@@ -20,8 +20,10 @@ func compare[T any](a, b entry[T]) int {
 
 // A Dictionary is an immutable set of names, each with a tag.
 type Dictionary[T any] struct {
-	entries []entry[T] // sorted
+	pages [][]entry[T] // sorted, and none empty; a change copies only its page
 }
+
+const pageSize = 256
 
 // With returns d without the names in remove, and with those in add.
 func (d Dictionary[T]) With(add map[string]T, remove map[string]bool) Dictionary[T] {
@@ -35,26 +37,54 @@ func (d Dictionary[T]) With(add map[string]T, remove map[string]bool) Dictionary
 		}
 	}
 	slices.SortFunc(changes, compare)
-	merged, rest := make([]entry[T], 0, len(d.entries)+len(add)), d.entries
+	old := d.pages
+	if len(old) == 0 {
+		old = [][]entry[T]{nil}
+	}
+	pages := make([][]entry[T], 0, len(old)+1)
+	for i, page := range old {
+		n := len(changes)
+		if i+1 < len(old) {
+			n, _ = slices.BinarySearchFunc(changes, old[i+1][0], compare)
+		}
+		if n > 0 {
+			page, changes = merge(page, changes[:n], add), changes[n:]
+		}
+		for ; len(page) > 2*pageSize; page = page[pageSize:] {
+			pages = append(pages, page[:pageSize])
+		}
+		if len(page) > 0 {
+			pages = append(pages, page)
+		}
+	}
+	return Dictionary[T]{pages}
+}
+
+// merge returns page with those of the sorted changes that are in add, and
+// without the others.
+func merge[T any](page, changes []entry[T], add map[string]T) []entry[T] {
+	merged := make([]entry[T], 0, len(page)+len(changes))
 	for _, e := range changes {
-		i, found := slices.BinarySearchFunc(rest, e, compare)
-		merged = append(merged, rest[:i]...)
-		if rest = rest[i:]; found {
-			rest = rest[1:]
+		i, found := slices.BinarySearchFunc(page, e, compare)
+		merged = append(merged, page[:i]...)
+		if page = page[i:]; found {
+			page = page[1:]
 		}
 		if _, added := add[e.name]; added {
 			merged = append(merged, e)
 		}
 	}
-	return Dictionary[T]{append(merged, rest...)}
+	return append(merged, page...)
 }
 
 // All returns the names in alphabetical order, letter case aside.
 func (d Dictionary[T]) All() iter.Seq2[string, T] {
 	return func(yield func(string, T) bool) {
-		for _, e := range d.entries {
-			if !yield(e.name, e.tag) {
-				return
+		for _, page := range d.pages {
+			for _, e := range page {
+				if !yield(e.name, e.tag) {
+					return
+				}
 			}
 		}
 	}
@@ -75,8 +105,12 @@ func (d Dictionary[T]) Nearest(word string, wanted func(T) bool) (best string) {
 	limit := min((len(word)+1)/3, 2)
 	t := newTable(folded, limit)
 	last := ""
-	for i := 0; i < len(d.entries) && limit >= 0; {
-		e := d.entries[i]
+	var page []entry[T]
+	for pages := d.pages; limit >= 0 && len(page)+len(pages) > 0; {
+		if len(page) == 0 {
+			page, pages = pages[0], pages[1:]
+		}
+		e := page[0]
 		n := commonPrefix(last, e.folded)
 		for n < len(e.folded) && slices.Min(t.row(n)) <= limit {
 			n++
@@ -84,13 +118,13 @@ func (d Dictionary[T]) Nearest(word string, wanted func(T) bool) (best string) {
 		}
 		last = e.folded[:n]
 		if slices.Min(t.row(n)) > limit {
-			i += sort.Search(len(d.entries)-i, func(k int) bool { return !strings.HasPrefix(d.entries[i+k].folded, last) })
+			page = page[sort.Search(len(page), func(i int) bool { return !strings.HasPrefix(page[i].folded, last) }):]
 			continue
 		}
 		if slips := t.row(n)[len(folded)]; slips <= limit && e.name != word && wanted(e.tag) {
 			best, limit = e.name, slips-1
 		}
-		i++
+		page = page[1:]
 	}
 	return best
 }

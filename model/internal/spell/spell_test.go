@@ -1,8 +1,11 @@
 package spell
 
 import (
+	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -26,5 +29,33 @@ func TestWith(t *testing.T) {
 	}
 	if got := d.Nearest("ax", func(tag int) bool { return tag > 1 }); got != "Ac" {
 		t.Errorf("Nearest = %q, want the first with a wanted tag", got)
+	}
+}
+
+func TestManyPages(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var d Dictionary[bool]
+	want := map[string]bool{}
+	for round := range 40 {
+		add, remove := map[string]bool{}, map[string]bool{}
+		for range 400 {
+			name := fmt.Sprint("name", random.IntN(3000))
+			if delete(want, name); round%8 < 5 {
+				add[name], want[name] = true, true
+			} else {
+				remove[name] = true
+			}
+		}
+		d = d.With(add, remove)
+		var got []string
+		for name := range d.All() {
+			got = append(got, name)
+		}
+		if !slices.Equal(got, slices.Sorted(maps.Keys(want))) {
+			t.Fatalf("round %d: holds %d names, want %d in order", round, len(got), len(want))
+		}
+		if last := got[len(got)-1]; d.Nearest(strings.ToUpper(last), Any) != last {
+			t.Fatalf("round %d: %s is not found", round, last)
+		}
 	}
 }
