@@ -33,10 +33,34 @@ func (b *builder) diff(before, after []string, rounds int) {
 			b.diff(gone, come, rounds-1)
 			return
 		}
-		b.align(words(gone), words(come), func(gone, come []string) {
-			b.replace(strings.Join(gone, ""), strings.Join(come, ""))
-		})
+		b.diffWords(gone, come)
 	})
+}
+
+// diffWords replaces lines whole if they share nothing but space, so that two
+// people's new versions of a line merge as two lines.
+func (b *builder) diffWords(gone, come []string) {
+	old := strings.Join(gone, "")
+	var fine builder
+	if len(gone) > 0 && len(come) > 0 {
+		fine.align(words(gone), words(come), fine.replace)
+	}
+	op, rest, shared := fine.done(), old, false
+	for _, h := range op {
+		shared = shared || strings.TrimSpace(rest[:h.Keep]) != ""
+		rest = rest[h.Keep+h.Delete:]
+	}
+	if _, deleted := op.Size(); len(op) == 0 || deleted > 0 && !shared && strings.TrimSpace(rest) == "" {
+		b.insert(strings.Join(come, ""))
+		b.delete(len(old))
+		return
+	}
+	for _, h := range op {
+		b.keep(h.Keep)
+		b.insert(h.Insert)
+		b.delete(h.Delete)
+	}
+	b.keep(len(rest))
 }
 
 // align keeps the pieces that before and after share, and calls differ for each run of others.
@@ -55,9 +79,14 @@ func (b *builder) align(before, after []string, differ func(gone, come []string)
 }
 
 // replace changes words whole, unless they only gained or only lost letters.
-func (b *builder) replace(gone, come string) {
+func (b *builder) replace(goneWords, comeWords []string) {
+	gone, come := strings.Join(goneWords, ""), strings.Join(comeWords, "")
 	head, tail := Common(gone, come)
-	if head+tail < min(len(gone), len(come)) {
+	switch short := min(len(gone), len(come)); {
+	case head == short, head+tail == short && len(goneWords) == 1 && len(comeWords) == 1:
+	case strings.HasSuffix(gone, come), strings.HasSuffix(come, gone):
+		head, tail = 0, short
+	default:
 		head, tail = 0, 0
 	}
 	b.keep(head)

@@ -132,7 +132,8 @@ func TestMerge(t *testing.T) {
 		{"one word", "port\n", "inport\n", "ports\n", "inports\n"},
 		{"one place", "a\n", "a\nours\n", "a\ntheirs\n", "a\nours\ntheirs\n"},
 		{"the same change", "a\nb\n", "a\nnew\nb\n", "a\nnew\nb\nmore\n", "a\nnew\nb\nmore\n"},
-		{"rival words stay whole", "slow\n", "fast\n", "swift\n", "fastswift\n"},
+		{"rival words stay whole", "go slow\n", "go fast\n", "go swift\n", "go fastswift\n"},
+		{"rival lines stay whole", "  a b\n", "  c d\n", "  e f\n", "  c d\n  e f\n"},
 		{"typing in a deleted line", "a\nb c\nd\n", "a\nd\n", "a\nb new c\nd\n", "a\n newd\n"},
 	} {
 		if got := apply(t, c.ours, Merge(c.base, c.ours, c.theirs)); got != c.want {
@@ -183,4 +184,10 @@ func FuzzMerge(f *testing.F) {
 			apply(t, ours, Merge(base, ours, theirs))
 		}
 	})
+}
+
+func TestDiffSplicesNoWordFromTwo(t *testing.T) {
+	if got, want := Diff("go p12 q4", "go p14"), (Op{{Keep: 3, Insert: "p14", Delete: 6}}); !slices.Equal(got, want) {
+		t.Errorf("got %+v", got)
+	}
 }
