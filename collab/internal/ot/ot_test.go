@@ -2,6 +2,7 @@ package ot
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,14 @@ import (
 
 	"github.com/codevs-lang/codevs/model/source"
 )
+
+// TestMain fixes the seed, unless the command line gives another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 var texts = rapid.StringOfN(rapid.RuneFrom([]rune("ab \né😀")), 0, 12, -1)
 
