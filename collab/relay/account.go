@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"go.lsp.dev/jsonrpc2"
 	"golang.org/x/crypto/argon2"
@@ -59,7 +60,7 @@ type invite struct {
 }
 
 var (
-	accountName = regexp.MustCompile(`^[\pL_][\pL\pN_.-]{0,39}$`)
+	accountName = regexp.MustCompile(`^[\pL_][\pL\pN_.-]*$`)
 
 	errPassword = jsonrpc2.NewError(wire.CodeUnauthorized, "wrong name or password (a new account needs an invite link)")
 	errInvite   = jsonrpc2.NewError(wire.CodeForbidden, "the invite is unknown, used up or expired; ask for a new one")
@@ -124,7 +125,7 @@ func (a *accounts) invite(ctx context.Context, secret string) (inv invite, err e
 
 // login returns the account's name as it was first spelled, and a new token.
 func (a *accounts) login(ctx context.Context, l wire.Login) (name, secret string, err error) {
-	if !accountName.MatchString(l.Name) {
+	if !accountName.MatchString(l.Name) || utf8.RuneCountInString(l.Name) > 40 {
 		return "", "", jsonrpc2.NewError(wire.CodeUnauthorized,
 			"a name starts with a letter, and has up to 40 letters, digits, dots, hyphens and underscores")
 	}

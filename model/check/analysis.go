@@ -3,6 +3,7 @@ package check
 import (
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/codevs-lang/codevs/model/internal/memo"
 	"github.com/codevs-lang/codevs/model/internal/spell"
@@ -35,8 +36,10 @@ type Analysis struct {
 	instances *memo.Table[Symbol, *Instance]
 	relevance *memo.Table[Symbol, []bool]
 	verdicts  *memo.Table[use, verdict]
+	faults    *memo.Table[Symbol, []finding] // of the verdict under the defaults, whatever its size
 
 	mentions map[Origin][]Mention // nil in a workspace, which has no use for them
+	shared   *sync.Map            // verdicts under the defaults, by symbol, if other analyses work beside this one
 	channels map[channel]pair     // scratch
 	probe    *probe               // set while completing
 }
@@ -49,7 +52,7 @@ type presence struct {
 // Analyze returns a new analysis of s.
 func (s *Snapshot) Analyze() *Analysis {
 	a := newAnalysis(s)
-	a.mentions = map[Origin][]Mention{}
+	a.graph.Fixed, a.mentions = true, map[Origin][]Mention{}
 	return a
 }
 
@@ -69,8 +72,12 @@ func newAnalysis(snap *Snapshot) *Analysis {
 	a.instances = memo.NewTable(g, a.checkInstance, nil)
 	a.relevance = memo.NewTable(g, a.relevantParams, slices.Equal[[]bool])
 	a.verdicts = memo.NewTable[use](g, nil, verdict.same)
+	a.faults = memo.NewTable(g, func(sym Symbol) []finding { return a.verdict(sym, nil).faults }, slices.Equal[[]finding])
 	return a
 }
+
+// reports says whether anyone will see the findings: only a workspace keeps them.
+func (a *Analysis) reports() bool { return a.mentions == nil }
 
 func (a *Analysis) origin(sym Symbol) Origin {
 	if a.probe != nil && sym == a.probe.symbol {

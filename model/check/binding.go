@@ -57,7 +57,7 @@ func (a *Analysis) bind(sym Symbol, args []argument, prunings []*pruning) *Bindi
 	}
 	for _, slot := range m.order {
 		if v := m.Vars.List[slot]; v.Class == Parameter && v.Value != nil && !given[slot] {
-			b.Values[slot] = b.value(v.given, v.Value)
+			b.Values[slot] = b.value(v.Given, v.Value)
 		}
 	}
 	b.lay(b.Body.layout(chosenAspect(prunings)))
@@ -189,6 +189,13 @@ func (b *Binding) ElementName(at Spot) string {
 		return part.Name
 	}
 	return part.Name + "[" + strconv.Itoa(at.Index) + "]"
+}
+
+// Written is like ElementName, as a model's text would have it; with all, for
+// every element of its array.
+func (b *Binding) Written(at Spot, all bool) string {
+	part := b.Layout.Parts.List[at.Part]
+	return syntax.Quote(part.Name) + either(all && part.Count != nil, "[*]", b.ElementName(at)[len(part.Name):])
 }
 
 // Path returns the names along an address and then port, if that is not empty.

@@ -36,11 +36,11 @@ func (a *Analysis) checkBody(sym Symbol) *Body {
 // are reported at what this model changed.
 func (a *Analysis) modelFindings(sym Symbol) []finding {
 	m := a.models.Get(sym)
-	all := slices.Concat(a.bodies.Get(sym).findings, a.verdict(sym, nil).faults)
+	all := slices.Concat(a.bodies.Get(sym).findings, a.faults.Get(sym))
 	if m.Parent == (Symbol{}) {
 		return all
 	}
-	all = without(all, slices.Concat(a.bodies.Get(m.Parent).findings, a.verdict(m.Parent, nil).faults))
+	all = without(all, slices.Concat(a.bodies.Get(m.Parent).findings, a.faults.Get(m.Parent)))
 	for i, f := range all {
 		if f.at.Origin != m.Place.Origin {
 			all[i] = f.movedTo(a.culprit(m, f), "in what "+m.title()+" inherits, ")
@@ -57,13 +57,13 @@ const mostSuspects = 32
 // failing that, the model's name.
 func (a *Analysis) culprit(m *Model, f finding) Place {
 	slots := m.ownSettings()
-	if len(slots) == 0 || !has(a.verdict(m.Symbol, nil).faults, f) {
+	if len(slots) == 0 || !has(a.faults.Get(m.Symbol), f) {
 		return m.Place
 	}
 	parent := a.bind(m.Parent, nil, nil)
 	for _, slot := range slices.Backward(slots[max(0, len(slots)-mostSuspects):]) {
 		if !has(a.verdict(m.Symbol, []argument{{slot, parent.Values[slot]}}).faults, f) {
-			return m.Vars.List[slot].given
+			return m.Vars.List[slot].Given
 		}
 	}
 	return m.Place

@@ -80,13 +80,16 @@ func input(name, text string, previous *syntax.File) check.Input {
 	return in
 }
 
-func load(files map[string]string) (*check.Workspace, *check.Snapshot) {
-	var inputs []check.Input
+func inputsOf(files map[string]string) (inputs []check.Input) {
 	for name, text := range files {
 		inputs = append(inputs, input(name, text, nil))
 	}
+	return inputs
+}
+
+func load(files map[string]string) (*check.Workspace, *check.Snapshot) {
 	w := check.NewWorkspace()
-	snap, _ := w.Update(inputs...)
+	snap, _ := w.Update(inputsOf(files)...)
 	return w, snap
 }
 

@@ -121,7 +121,7 @@ func (w *wirer) resolveEnd(s *syntax.Coupling, path syntax.Path, isSource bool) 
 			return end, false
 		}
 		mayBeAnother := owner.hidden[part.Name]
-		end.Hops, owner = []Hop{hop}, w.a.faces.Get(part.Model)
+		end.Hops, owner = []Hop{hop}, w.faceOf(part.Spec)
 		if mayBeAnother && owner.Ports(isSource).Find(path[len(path)-1].Name.Name) < 0 {
 			return end, false
 		}

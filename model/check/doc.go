@@ -73,7 +73,7 @@ func (w *wirer) docCoupling(wire *Wire, s *syntax.Coupling) {
 	kind := w.model.Kind
 	if !kind.IsDOC() {
 		w.errorf(source.DOCCoupling, s.Span(), "`<->` couples the groups of a hardware; a coupled model joins ports with `->`")
-		for _, path := range append([]syntax.Path{s.From}, s.To...) {
+		for _, path := range syntax.Paths(s) {
 			w.excuse(path)
 		}
 		return

@@ -1,6 +1,12 @@
 package check
 
-import "github.com/codevs-lang/codevs/model/syntax"
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/codevs-lang/codevs/model/syntax"
+)
 
 // The two graphs over declarations that must have no cycle. Their edges are
 // read off the text, and their cycles are found before anything is checked, so
@@ -43,7 +49,75 @@ func (f *file) entry(d *syntax.Decl) entry {
 		e.edges[contains] = append(e.edges[contains], e.edges[defines]...)
 		eachPart(d.Statements(), func(s *syntax.Parts) { edge(contains, s.Model.Package.Name, s.Model.Name.Name) })
 	}
+	for g := range graphs {
+		slices.SortFunc(e.edges[g], Symbol.compare)
+		e.edges[g] = slices.Compact(e.edges[g])
+	}
 	return e
+}
+
+func (s Symbol) compare(o Symbol) int {
+	return cmp.Or(strings.Compare(s.Name, o.Name), strings.Compare(s.Package, o.Package))
+}
+
+// A reversal gathers an update's changes to a snapshot's sources.
+type reversal map[vertex]*struct{ came, went []Symbol }
+
+func (r reversal) note(from vertex, before, after []Symbol) {
+	change := func(to Symbol, others []Symbol, came bool) {
+		if _, kept := slices.BinarySearchFunc(others, to, Symbol.compare); kept {
+			return
+		}
+		v := vertex{from.graph, to}
+		c := r[v]
+		if c == nil {
+			c = new(struct{ came, went []Symbol })
+			r[v] = c
+		}
+		list := either(came, &c.came, &c.went)
+		*list = append(*list, from.sym)
+	}
+	for _, to := range before {
+		change(to, after, false)
+	}
+	for _, to := range after {
+		change(to, before, true)
+	}
+}
+
+func (r reversal) store(snap *Snapshot) {
+	for to, c := range r {
+		slices.SortFunc(c.went, Symbol.compare)
+		all := slices.DeleteFunc(append(c.came, snap.sources.Get(to)...), func(from Symbol) bool {
+			_, went := slices.BinarySearchFunc(c.went, from, Symbol.compare)
+			return went
+		})
+		if len(all) == 0 {
+			snap.sources.Delete(to)
+		} else {
+			snap.sources.Set(to, all)
+		}
+	}
+}
+
+// leadsTo returns a test of whether a declaration is goal, or has a way to it in
+// one of the graphs.
+func (s *Snapshot) leadsTo(g graphKind, goal Symbol) func(Symbol) bool {
+	leads := map[Symbol]bool{goal: true}
+	for todo := []Symbol{goal}; len(todo) > 0; todo = todo[1:] {
+		for _, from := range s.sources.Get(vertex{g, todo[0]}) {
+			if !leads[from] {
+				leads[from], todo = true, append(todo, from)
+			}
+		}
+	}
+	return func(sym Symbol) bool { return leads[sym] }
+}
+
+// Specializes returns a test of whether a model is ancestor or a specialization
+// of it. It reads only the text, so it is quick enough for a whole package.
+func (s *Snapshot) Specializes(ancestor Symbol) func(Symbol) bool {
+	return s.leadsTo(defines, ancestor)
 }
 
 func eachPart(members []syntax.Stmt, visit func(*syntax.Parts)) {

@@ -31,15 +31,9 @@ const mostElements = 8
 // tryEnds reports whether the cursor ends a path of s. If so, it applies the
 // rules that need no values; the others must wait for the whole layout.
 func (p *probe) tryEnds(w *wirer, wire *Wire, s syntax.Stmt) bool {
-	var paths []syntax.Path
-	switch s := s.(type) {
-	case *syntax.Coupling:
-		paths = append([]syntax.Path{s.From}, s.To...)
-	case *syntax.Map:
-		paths = []syntax.Path{s.From, s.To}
-	}
+	paths := syntax.Paths(s)
 	which := slices.IndexFunc(paths, func(path syntax.Path) bool { return path[len(path)-1].Name.Name == Cursor })
-	if which < 0 {
+	if which < 0 || s.Word() != "coupling" && s.Word() != "map" {
 		return false
 	}
 	t, quiet := &trial{layout: w.layout, wire: wire}, w.quietly()

@@ -37,6 +37,7 @@ type Spec struct {
 	Args  []Arg       // where index is the first local
 
 	cyclic bool
+	face   *Model // for use only while its container's body is being checked
 }
 
 // An Arg gives a value to a parameter of a part.
@@ -162,10 +163,17 @@ func (w *wirer) spec(s *syntax.Parts) *Spec {
 		spec.Count = w.fit(s.Count, ir.Int)
 		w.imply("index", ir.Int)
 	}
-	if spec.Kind != syntax.Unknown {
-		w.arguments(spec, s, w.a.faces.Get(spec.Model))
+	if spec.Kind != syntax.Unknown && (s.Args != nil || w.a.reports()) {
+		w.arguments(spec, s, w.faceOf(spec))
 	}
 	return spec
+}
+
+func (w *wirer) faceOf(spec *Spec) *Model {
+	if spec.face == nil {
+		spec.face = w.a.faces.Get(spec.Model)
+	}
+	return spec.face
 }
 
 func (w *wirer) arguments(spec *Spec, s *syntax.Parts, m *Model) {

@@ -39,12 +39,12 @@ type Model struct {
 type Var struct {
 	Object
 	Value     *ir.Expr // the default or latest setting, or a state's first value; may be nil
+	Given     Place    // the statement that gives Value
 	Published bool
 	Model     Symbol // the application of a `uses`; zero if it is at fault
 
 	master   string    // of the model that declares it
 	quantity *quantity // of a built-in parameter
-	given    Place     // the statement that gives Value
 }
 
 // A member is a statement of a model's structure, kept as text because it

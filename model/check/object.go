@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/codevs-lang/codevs/model/ir"
-	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
 
@@ -116,28 +115,6 @@ func (n *Namespace[T]) Objects() iter.Seq[*Object] {
 			}
 		}
 	}
-}
-
-// A Mention is a name in a declaration's text, and what it means there.
-type Mention struct {
-	Span   source.Span // in the declaration
-	Object *Object
-}
-
-// Mentions returns the names in a declaration whose meaning is known, those
-// that it declares included, in the order of the text. A name in a coupling
-// that all aspects share has a mention for each aspect's meaning.
-func (a *Analysis) Mentions(sym Symbol) []Mention {
-	origin := a.origins.Get(sym)
-	if origin.Decl == nil {
-		return nil
-	}
-	a.Definition(sym)
-	a.Body(sym)
-	a.Instance(sym)
-	all := append(slices.Clone(a.mentions[origin]), Mention{origin.Decl.Name.Span(), a.Object(sym)})
-	slices.SortStableFunc(all, func(a, b Mention) int { return a.Span.Start - b.Span.Start })
-	return slices.CompactFunc(all, func(a, b Mention) bool { return a.Span == b.Span && a.Object.Place == b.Object.Place })
 }
 
 // Object returns what the declaration of sym declares, or nil if there is none.

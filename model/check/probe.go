@@ -3,7 +3,6 @@ package check
 import (
 	"slices"
 
-	"github.com/codevs-lang/codevs/model/internal/graph"
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -19,6 +18,7 @@ type Expectation struct {
 	Admits    func(Symbol) bool // narrows the declarations among the choices; may be nil
 	Type      *ir.Type          // of the value that is wanted, if one is
 	Dimension syntax.Dimension  // of the quantity that the cursor is part of, if any
+	Mentions  []Mention         // of the declaration's other names
 	Ends      []EndChoice       // in place of the choices, in a coupling or mapping
 	More      bool              // there are more ends than were tried
 }
@@ -45,7 +45,7 @@ func (s *Snapshot) Expect(query Query) (*Analysis, Expectation) {
 	a := s.Analyze()
 	p := &probe{Query: query, symbol: Symbol{s.Package(query.Path), query.Decl.Name.Name, -1}}
 	a.probe = p
-	a.Mentions(p.symbol)
+	p.Mentions = a.Mentions(p.symbol)
 	if p.trials != nil {
 		p.Choices, p.Ends = Choices{}, p.legalEnds(a)
 	}
@@ -81,39 +81,7 @@ func (p *probe) measure(u *unit, e syntax.Expr, dimension syntax.Dimension) {
 // original returns the symbol by which others know the declaration being probed.
 func (p *probe) original() Symbol { return Symbol{Package: p.symbol.Package, Name: p.symbol.Name} }
 
-// leadsTo returns a test of whether a declaration is goal, or has a way to it in
-// one of the graphs. Over all its calls it visits each declaration once.
-func (s *Snapshot) leadsTo(g graphKind, goal Symbol) func(Symbol) bool {
-	known := map[Symbol]bool{goal: true}
-	edges := func(sym Symbol) []Symbol {
-		if _, done := known[sym]; done {
-			return nil
-		}
-		return s.entry(sym).edges[g]
-	}
-	return func(from Symbol) bool {
-		if next := edges(from); len(next) == 0 {
-			return known[from]
-		}
-		graph.Components([]Symbol{from}, edges, func(component []Symbol, _ bool) {
-			leads := slices.ContainsFunc(component, func(sym Symbol) bool {
-				return known[sym] || slices.ContainsFunc(edges(sym), func(next Symbol) bool { return known[next] })
-			})
-			for _, sym := range component {
-				known[sym] = leads
-			}
-		})
-		return known[from]
-	}
-}
-
 func not[T any](test func(T) bool) func(T) bool { return func(x T) bool { return !test(x) } }
-
-// Specializes returns a test of whether a model is ancestor or a specialization
-// of it. It reads only the text, so it is quick enough for a whole package.
-func (s *Snapshot) Specializes(ancestor Symbol) func(Symbol) bool {
-	return s.leadsTo(defines, ancestor)
-}
 
 // admitParts narrows the models for a new part to those that make no cycle, and
 // of which the container does not have its one already.

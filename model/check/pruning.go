@@ -241,7 +241,7 @@ func (a *Analysis) instanceFindings(sym Symbol) []finding {
 		found = slices.DeleteFunc(found, func(f finding) bool { return f.code == source.MissingArgument })
 	}
 	if v.abstract && !v.over && !inst.lostChoice {
-		path, model := b.firstAbstract()
+		path, model := b.FirstAbstract()
 		found = append(found, whole.fault(source.UnresolvedChoice, "%s is still the abstract %s; add `choose %s = …` with one of its specializations", q(path), model.title(), path))
 	}
 	for _, f := range without(v.faults, a.verdict(inst.Root, nil).faults) {
@@ -259,15 +259,18 @@ func (a *Analysis) culpritLine(inst *Instance, f finding) Place {
 	return inst.Place
 }
 
-// firstAbstract follows the verdicts down to an abstract part of b, which has one.
-func (b *Binding) firstAbstract() (path string, model *Model) {
+// FirstAbstract follows the verdicts down to an abstract part of b, and returns
+// its path as it is written. If b has none, the path is empty.
+func (b *Binding) FirstAbstract() (path string, model *Model) {
 	var names []byte
 	for b.Model.Kind != syntax.Abstract {
 		at, inner := b.abstractElement()
 		if inner == nil {
 			break
 		}
-		names, b = append(append(names, '.'), b.ElementName(at)...), inner
+		// One choice serves an array of which no element has had its own.
+		all := at.Index == 0 && !slices.ContainsFunc(b.prunings, func(p *pruning) bool { return len(p.parts[b.Layout.Parts.List[at.Part].Name]) > 0 })
+		names, b = append(names, "."+b.Written(at, all)...), inner
 	}
 	return string(names[min(1, len(names)):]), b.Model
 }

@@ -42,6 +42,7 @@ type Snapshot struct {
 	entries  cow.Map[Symbol, []entry] // by file name, then line
 	findings cow.Map[Origin, []finding]
 
+	sources      cow.Map[vertex, []Symbol] // the declarations that have an edge to each
 	cycles       [graphs]graph.Cycles[Symbol]
 	importCycles graph.Cycles[string]
 }
@@ -113,7 +114,7 @@ func (f *file) importNamed(name string) int {
 }
 
 func (s *Snapshot) fork() *Snapshot {
-	return &Snapshot{s.files.Fork(), s.packages.Fork(), s.entries.Fork(), s.findings.Fork(), s.cycles, s.importCycles}
+	return &Snapshot{s.files.Fork(), s.packages.Fork(), s.entries.Fork(), s.findings.Fork(), s.sources.Fork(), s.cycles, s.importCycles}
 }
 
 func (s *Snapshot) entry(sym Symbol) entry {

@@ -54,7 +54,7 @@ func (c *coupledPorts) has(mark portMark, part, port string) bool {
 // unfinished notes what is legitimate, but is likely still to be done.
 func (w *wirer) unfinished(parts []Part) {
 	m := w.model
-	if m.broken || w.Decl.Sealed {
+	if m.broken || w.Decl.Sealed || !w.a.reports() {
 		return
 	}
 	w.stmt = w.Decl.Start
@@ -90,7 +90,7 @@ func (w *wirer) unfinished(parts []Part) {
 
 // loosePorts appends as many of a part's uncoupled ports as a message can use.
 func (w *wirer) loosePorts(loose []string, part *Part) []string {
-	m := w.a.faces.Get(part.Model)
+	m := w.faceOf(part.Spec)
 	for _, output := range [...]bool{false, true} {
 		for slot, port := range m.Ports(output).List {
 			if len(loose) > mostListed {

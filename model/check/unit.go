@@ -114,7 +114,7 @@ func (u *unit) object(class Class, name syntax.Ident, t *ir.Type) Object {
 	return Object{class, name.Name, u.place(name.Span()), t}
 }
 
-func (u *unit) recording() bool { return u.a.mentions != nil && !u.inherited && !u.silent }
+func (u *unit) recording() bool { return !u.a.reports() && !u.inherited && !u.silent }
 
 func (u *unit) mention(name syntax.Ident, o *Object) {
 	if u.recording() {
@@ -175,9 +175,8 @@ func either[T any](cond bool, yes, no T) T {
 }
 
 // mayGuess reports whether it is worth looking for what a name was meant to be.
-// Only a workspace shows its findings; and a large model with many unknown names
-// must not take the product of the two.
-func (u *unit) mayGuess() bool { return u.guesses < 100_000 && !u.silent && u.a.mentions == nil }
+// A large model with many unknown names must not take the product of the two.
+func (u *unit) mayGuess() bool { return u.guesses < 100_000 && !u.silent && u.a.reports() }
 
 func (u *unit) nearest(word string, choices Choices) string {
 	if !u.mayGuess() {
@@ -206,9 +205,7 @@ func (u *unit) nearest(word string, choices Choices) string {
 func (u *unit) imported(name syntax.Ident) (key string, ok bool) {
 	if key, ok = u.file.imports[name.Name]; ok && u.recording() {
 		f := u.a.snap.files.Get(u.Path)
-		imp := f.syntax.Imports[f.importNamed(name.Name)]
-		span := either(imp.Alias.Name == "", imp.PathSpan, imp.Alias.Span())
-		u.mention(name, &Object{Class: PackageName, Name: name.Name, Place: Place{Origin{Path: u.Path}, span}})
+		u.mention(name, importObject(u.Path, f.syntax.Imports[f.importNamed(name.Name)]))
 	}
 	return key, ok
 }

@@ -24,7 +24,7 @@ func (w *wirer) bindUses() {
 		if w.take(part.decl.member); part.Count != nil {
 			w.imply("index", ir.Int)
 		}
-		m := w.a.faces.Get(part.Model)
+		m := w.faceOf(part.Spec)
 		for slot, v := range m.Vars.List {
 			if v.Class != UsedApplication || v.Model == (Symbol{}) {
 				continue

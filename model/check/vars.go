@@ -154,7 +154,7 @@ func (d *declarer) giveValue(slot int, setting *syntax.Assign, cyclic bool) {
 	give := func(s syntax.Stmt, value syntax.Expr, typed bool) {
 		d.enter(s)
 		d.begin(either(v.Class == Parameter, constantCode, advanceCode))
-		if v.given = d.place(s.Span()); typed {
+		if v.Given = d.place(s.Span()); typed {
 			v.Value = d.measure(value, v.Type, v.Name, v.quantity)
 		} else if v.Value = d.value(value, nil); !cyclic {
 			v.Type = v.Value.Type
@@ -177,10 +177,10 @@ func (d *declarer) giveValue(slot int, setting *syntax.Assign, cyclic bool) {
 // ownSettings returns the inherited parameters to which m gives a new value.
 func (m *Model) ownSettings() (slots []int) {
 	for slot, v := range m.Vars.List {
-		if !m.declares(&v.Object) && v.given.Origin == m.Place.Origin {
+		if !m.declares(&v.Object) && v.Given.Origin == m.Place.Origin {
 			slots = append(slots, slot)
 		}
 	}
-	slices.SortFunc(slots, func(a, b int) int { return m.Vars.List[a].given.Span.Start - m.Vars.List[b].given.Span.Start })
+	slices.SortFunc(slots, func(a, b int) int { return m.Vars.List[a].Given.Span.Start - m.Vars.List[b].Given.Span.Start })
 	return slots
 }

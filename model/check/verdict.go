@@ -53,23 +53,35 @@ func (a *Analysis) verdictOn(sym Symbol, args []argument, exact bool) verdict {
 		key = append(ir.AppendKey(append(strconv.AppendInt(key, int64(arg.slot), 10), '='), arg.value), ';')
 	}
 	return a.verdicts.GetWith(use{sym, string(key), exact}, func() verdict {
-		b := a.bind(sym, args, nil)
-		b.rounds = !exact
-		v := b.judge()
-		over := v.over
-		for _, l := range b.Body.Layouts[1:] {
-			b.lay(l)
-			over = b.judge().over || over
+		if a.shared == nil || args != nil || exact {
+			return a.judgeUse(sym, args, exact)
 		}
-		if v.faults = b.faults.list; exact {
-			return v
+		v, known := a.shared.Load(sym)
+		if !known {
+			v = a.judgeUse(sym, nil, false)
+			a.shared.Store(sym, v)
 		}
-		if over {
-			v = a.verdictOn(sym, args, true)
-		}
-		v.parts, v.couplings, v.turns = roundUp(v.parts), roundUp(v.couplings), roundUp(v.turns)
-		return v
+		return v.(verdict)
 	})
+}
+
+func (a *Analysis) judgeUse(sym Symbol, args []argument, exact bool) verdict {
+	b := a.bind(sym, args, nil)
+	b.rounds = !exact
+	v := b.judge()
+	over := v.over
+	for _, l := range b.Body.Layouts[1:] {
+		b.lay(l)
+		over = b.judge().over || over
+	}
+	if v.faults = b.faults.list; exact {
+		return v
+	}
+	if over {
+		v = a.verdictOn(sym, args, true)
+	}
+	v.parts, v.couplings, v.turns = roundUp(v.parts), roundUp(v.couplings), roundUp(v.turns)
+	return v
 }
 
 // roundUp returns the next power of 4, and at least 16, for what is not 0.

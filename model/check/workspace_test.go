@@ -74,7 +74,7 @@ func followEdits(t *testing.T, c testCase, seed uint64, edits int) {
 		}
 		var changed []string
 		snap, changed = w.Update(inputs...)
-		_, fresh := load(files)
+		fresh := check.Once(inputsOf(files)...)
 		for name := range original {
 			got := describe(snap, name)
 			if want := describe(fresh, name); !slices.Equal(want, got) {
@@ -189,7 +189,7 @@ func TestLargeModels(t *testing.T) {
 		"deep calls":      {chain(2000, "func f0(): int { return 1 }\nconst c = f1999()", "func f%d(): int { return f%d() }"), []source.Code{source.Limit}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, snap := load(map[string]string{"a.devs": c.text})
+			snap := check.Once(input("a.devs", c.text, nil))
 			var got []source.Code
 			for _, d := range snap.Diagnostics("a.devs") {
 				got = append(got, d.Code)

@@ -33,8 +33,8 @@ type Watcher interface {
 // costs that file alone. Any other change causes a survey, which works out from
 // cached listings which files belong.
 type Project struct {
-	workspace *check.Workspace
-	watcher   Watcher // may be nil
+	workspace *check.Workspace // nil if it is checked only once
+	watcher   Watcher          // may be nil
 
 	roots    []string          // absolute
 	overlays map[string]string // the text of open files, by key
@@ -73,7 +73,8 @@ func New(watcher Watcher) *Project {
 }
 
 // Open returns a project whose roots are the files and folders that a user has
-// named. Unlike [Project.SetRoots] it insists that they exist.
+// named. Unlike [Project.SetRoots] it insists that they exist. It is for a
+// command, and can be checked only once.
 func Open(paths ...string) (*Project, error) {
 	roots := make([]string, len(paths))
 	for i, path := range paths {
@@ -89,6 +90,7 @@ func Open(paths ...string) (*Project, error) {
 		}
 	}
 	p := New(nil)
+	p.workspace = nil
 	p.SetRoots(roots)
 	return p, nil
 }
@@ -137,6 +139,9 @@ func (p *Project) Check() (snapshot *check.Snapshot, changed []string) {
 	inputs := p.load()
 	if p.survey != before {
 		inputs = append(inputs, p.finishSurvey(before)...)
+	}
+	if p.workspace == nil {
+		return check.Once(inputs...), nil
 	}
 	snapshot, changed = p.workspace.Update(inputs...)
 	for _, input := range inputs {

@@ -73,11 +73,13 @@ func (p *parser) postfix() Expr {
 }
 
 func (p *parser) argument() (arg Arg) {
+	start := p.tok.Start
 	if p.at(Name) && p.peek(1).Kind == Becomes {
 		arg.Name = p.name("a name")
 		p.next()
 	}
 	arg.Value = p.expr()
+	arg.At = p.from(start)
 	return arg
 }
 

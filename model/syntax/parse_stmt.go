@@ -33,6 +33,15 @@ var directives = map[string]bool{
 	"after": true, "work": true, "wait": true, "reply": true, "until": true, "seed": true, "resolution": true,
 }
 
+// IsKeyword reports whether word has a meaning of its own somewhere.
+func IsKeyword(word string) bool {
+	switch word {
+	case "is", "of", "group", "enum", "record", "where", "as", "every", "times", "inputs", "first", "none", "object":
+		return true
+	}
+	return statementRules[word] != nil || declarationWords[word] || isReserved(word)
+}
+
 func (p *parser) block() *Block {
 	b, start := &Block{}, p.tok.Start
 	b.Unclosed = !p.braces(func() { b.List = append(b.List, p.statement()) })

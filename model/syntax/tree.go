@@ -176,6 +176,7 @@ func (*Call) isExpr()   {}
 
 // An Arg is `Name = Value`, or a value alone.
 type Arg struct {
+	At
 	Name  Ident // its Name is empty for a value alone
 	Value Expr
 }

@@ -1,6 +1,9 @@
 package syntax
 
-import "sort"
+import (
+	"slices"
+	"sort"
+)
 
 // Blocks returns the blocks that s holds directly.
 func Blocks(s Stmt) []*Block {
@@ -41,6 +44,72 @@ func Enclosing(list []Stmt, offset int) []Stmt {
 		path = append(path, Enclosing(b.List, offset)...)
 	}
 	return path
+}
+
+// Paths returns the paths of s; of a coupling or mapping, the source first.
+func Paths(s Stmt) []Path {
+	switch s := s.(type) {
+	case *Coupling:
+		return append([]Path{s.From}, s.To...)
+	case *Map:
+		return []Path{s.From, s.To}
+	case *Choose:
+		return []Path{s.Path}
+	case *Set:
+		return []Path{s.Path}
+	}
+	return nil
+}
+
+// Exprs returns the expressions that s holds directly.
+func Exprs(s Stmt) (all []Expr) {
+	switch s := s.(type) {
+	case *Var:
+		all = []Expr{s.Value}
+	case *Parts:
+		all = []Expr{s.Count}
+		for _, arg := range s.Args {
+			all = append(all, arg.Value)
+		}
+	case *Coupling:
+		all = []Expr{s.Where, s.As}
+	case *Set:
+		all = []Expr{s.Value}
+	case *Directive:
+		all = []Expr{s.Value}
+	case *Start:
+		all = []Expr{s.Every, s.Times}
+	case *Let:
+		all = []Expr{s.Value}
+	case *Assign:
+		all = []Expr{s.Target, s.Value}
+	case *Call:
+		all = []Expr{s}
+	case *If:
+		all = []Expr{s.Cond}
+	case *For:
+		all = []Expr{s.From, s.To}
+	case *Return:
+		all = []Expr{s.Value}
+	case *Emit:
+		all = []Expr{s.Value}
+	case *Message:
+		all = []Expr{s.Size}
+	}
+	for _, step := range slices.Concat(Paths(s)...) {
+		all = append(all, step.Index)
+	}
+	return slices.DeleteFunc(all, func(e Expr) bool { return e == nil })
+}
+
+// WalkExpr calls visit for e, unless it is nil, and for its operands at any depth.
+func WalkExpr(e Expr, visit func(Expr)) {
+	if e != nil {
+		visit(e)
+	}
+	for _, operand := range Operands(e) {
+		WalkExpr(operand, visit)
+	}
 }
 
 // Operands returns the expressions that e holds directly.

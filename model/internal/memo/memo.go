@@ -41,6 +41,9 @@ type computer interface {
 
 // A Graph links the values of its tables. It is not safe for concurrent use.
 type Graph struct {
+	// Fixed promises that nothing will be invalidated, so no reads are recorded.
+	Fixed bool
+
 	running *node
 	depth   int
 	doubted []*node // pinned nodes to bring up to date
@@ -104,7 +107,7 @@ func (t *Table[K, V]) GetWith(key K, compute func() V) V {
 	c := t.cell(key, compute)
 	g := t.graph
 	g.refresh(&c.node)
-	if reader := g.running; reader != nil && c.lastBy != reader {
+	if reader := g.running; reader != nil && c.lastBy != reader && !g.Fixed {
 		c.lastBy = reader
 		c.readers = append(c.readers, edge{reader, len(reader.reads)})
 		reader.reads = append(reader.reads, edge{&c.node, len(c.readers) - 1})
