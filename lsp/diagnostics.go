@@ -23,7 +23,7 @@ func (a *analysis) publish(key string, touched bool) {
 	var now, before published
 	if a.project.Shown(key) {
 		for _, d := range a.snapshot.Diagnostics(key) {
-			now.diagnostics = append(now.diagnostics, a.diagnostic(d))
+			now.diagnostics = append(now.diagnostics, a.client.diagnostic(d, func(f *source.File) string { return append(a.uris(f.Path), "")[0] }))
 		}
 	}
 	if len(now.diagnostics) > 0 || touched && len(a.open[key]) > 0 {
@@ -84,18 +84,21 @@ var severities = map[source.Severity]protocol.DiagnosticSeverity{
 	source.Info:    protocol.DiagnosticSeverityInformation,
 }
 
-func (a *analysis) diagnostic(d source.Diagnostic) protocol.Diagnostic {
+func (c *client) diagnostic(d source.Diagnostic, uriOf func(*source.File) string) protocol.Diagnostic {
 	converted := protocol.Diagnostic{
-		Range:    a.client.rangeOf(d.File, d.Span),
+		Range:    c.rangeOf(d.File, d.Span),
 		Severity: severities[d.Severity],
 		Code:     protocol.String(d.Code),
 		Source:   protocol.NewOptional("codevs"),
 		Message:  protocol.String(d.Message),
 	}
+	if d.Code == source.UnreachablePhase || d.Code == source.DuplicateCoupling {
+		converted.Tags = protocol.NewDiagnosticTags(protocol.DiagnosticTagUnnecessary)
+	}
 	for _, related := range d.Related {
-		if names := a.uris(related.File.Path); len(names) > 0 {
+		if name := uriOf(related.File); name != "" {
 			converted.RelatedInformation = append(converted.RelatedInformation, protocol.DiagnosticRelatedInformation{
-				Location: protocol.Location{URI: uri.URI(names[0]), Range: a.client.rangeOf(related.File, related.Span)},
+				Location: protocol.Location{URI: uri.URI(name), Range: c.rangeOf(related.File, related.Span)},
 				Message:  related.Message,
 			})
 		}

@@ -78,20 +78,8 @@ func (s *server) initialize(req request) (any, error) {
 	s.log.Info("initialized", zap.String("client", params.ClientInfo.Name), zap.String("columns", string(encoding)), zap.Int("folders", len(s.folders)))
 
 	return &protocol.InitializeResult{
-		ServerInfo: protocol.ServerInfo{Name: "codevs", Version: protocol.NewOptional(s.options.Version)},
-		Capabilities: protocol.ServerCapabilities{
-			PositionEncoding: encoding,
-			TextDocumentSync: &protocol.TextDocumentSyncOptions{
-				OpenClose: new(true),
-				Change:    new(protocol.TextDocumentSyncKindIncremental),
-				Save:      &protocol.SaveOptions{},
-			},
-			CompletionProvider:     &protocol.CompletionOptions{TriggerCharacters: completionTriggers},
-			DocumentSymbolProvider: protocol.Boolean(true),
-			Workspace: &protocol.WorkspaceOptions{
-				WorkspaceFolders: &protocol.WorkspaceFoldersServerCapabilities{Supported: new(true), ChangeNotifications: protocol.Boolean(true)},
-			},
-		},
+		ServerInfo:   protocol.ServerInfo{Name: "codevs", Version: protocol.NewOptional(s.options.Version)},
+		Capabilities: capabilities(encoding),
 	}, nil
 }
 

@@ -16,6 +16,7 @@ import (
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
 
+	"github.com/codevs-lang/codevs/lsp/internal/ide"
 	"github.com/codevs-lang/codevs/lsp/internal/transport"
 )
 
@@ -127,11 +128,31 @@ var notifications = map[string]func(*server, []byte) error{
 }
 
 var requests = map[string]func(*server, request) (any, error){
-	protocol.MethodInitialize:                 (*server).initialize,
-	protocol.MethodShutdown:                   (*server).shutdown,
-	protocol.MethodTextDocumentCompletion:     fileRequest((*view).completion),
-	protocol.MethodTextDocumentDocumentSymbol: fileRequest((*view).documentSymbols),
-	MethodSettle: (*server).settle,
+	protocol.MethodInitialize:                       (*server).initialize,
+	protocol.MethodShutdown:                         (*server).shutdown,
+	protocol.MethodTextDocumentCompletion:           fileRequest((*view).completion),
+	protocol.MethodTextDocumentDocumentSymbol:       fileRequest((*view).documentSymbols),
+	protocol.MethodTextDocumentSignatureHelp:        fileRequest((*view).signatureHelp),
+	protocol.MethodTextDocumentHover:                nameRequest((*view).hover),
+	protocol.MethodTextDocumentDefinition:           nameRequest((*view).definition),
+	protocol.MethodTextDocumentTypeDefinition:       nameRequest((*view).typeDefinition),
+	protocol.MethodTextDocumentImplementation:       nameRequest((*view).implementation),
+	protocol.MethodTextDocumentReferences:           nameRequest((*view).references),
+	protocol.MethodTextDocumentDocumentHighlight:    nameRequest((*view).highlights),
+	protocol.MethodWorkspaceSymbol:                  (*server).workspaceSymbols,
+	protocol.MethodTextDocumentPrepareTypeHierarchy: nameRequest((*view).prepareTypeHierarchy),
+	protocol.MethodTypeHierarchySupertypes:          hierarchyRequest((*ide.Name).Parent),
+	protocol.MethodTypeHierarchySubtypes:            hierarchyRequest((*ide.Name).Children),
+	protocol.MethodTextDocumentSemanticTokensFull:   fileRequest((*view).semanticTokens),
+	protocol.MethodTextDocumentSemanticTokensRange:  fileRequest((*view).semanticTokens),
+	protocol.MethodTextDocumentInlayHint:            fileRequest((*view).inlayHints),
+	protocol.MethodTextDocumentFoldingRange:         fileRequest((*view).foldingRanges),
+	protocol.MethodTextDocumentSelectionRange:       fileRequest((*view).selectionRanges),
+	protocol.MethodTextDocumentPrepareRename:        nameRequest((*view).prepareRename),
+	protocol.MethodTextDocumentRename:               fileRequest((*view).rename),
+	protocol.MethodTextDocumentCodeAction:           fileRequest((*view).codeActions),
+	protocol.MethodWorkspaceWillRenameFiles:         (*server).willRenameFiles,
+	MethodSettle:                                    (*server).settle,
 }
 
 func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {

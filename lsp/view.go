@@ -15,13 +15,17 @@ import (
 const MethodSettle = "codevs/settle"
 
 // A view is what a request sees: the workspace after every message before the
-// request and none after it. It is immutable.
+// request and none after it. It belongs to that request.
 type view struct {
 	*client
 	snapshot *check.Snapshot
-	uri      string       // of the request's file, as the client spells it
-	key      string       // of that file in snapshot
-	text     *source.File // nil if it is not a model
+	uri      string               // of the request's file, as the client spells it
+	key      string               // of that file in snapshot
+	text     *source.File         // nil if it is not a model
+	open     map[string]*document // by key
+
+	analysis *analysis
+	uris     map[string]string // those that uriOf has looked up, by key
 }
 
 // view releases req, and waits for its view of a file.
@@ -30,7 +34,7 @@ func (s *server) view(req request, uri string) (*view, error) {
 	ready := make(chan *view, 1)
 	a.tasks.put(func() {
 		defer close(ready)
-		v := &view{client: a.client, uri: uri}
+		v := &view{client: a.client, uri: uri, open: map[string]*document{}, analysis: a, uris: map[string]string{}}
 		if doc != nil {
 			v.key = a.keys[doc.uri]
 			if docs := a.open[v.key]; docs[len(docs)-1] != doc {
@@ -41,6 +45,9 @@ func (s *server) view(req request, uri string) (*view, error) {
 		}
 		a.check()
 		v.snapshot = a.snapshot
+		for key, docs := range a.open {
+			v.open[key] = docs[len(docs)-1]
+		}
 		if f := v.snapshot.File(v.key); f != nil {
 			v.text = f.Source
 		}
@@ -65,7 +72,7 @@ func (s *server) settle(req request) (any, error) {
 }
 
 // fileRequest makes a handler for a request about one file, which is answered
-// with null if that is not a model.
+// with null if that is not a model. The feature gives its result, or an error.
 func fileRequest[P any](feature func(*view, *P) any) func(*server, request) (any, error) {
 	return func(s *server, req request) (any, error) {
 		params, err := decode[P](req.params)
@@ -80,7 +87,11 @@ func fileRequest[P any](feature func(*view, *P) any) func(*server, request) (any
 		if err != nil || v.text == nil {
 			return nil, err
 		}
-		return feature(v, params), nil
+		result := feature(v, params)
+		if err, refused := result.(error); refused {
+			return nil, err
+		}
+		return result, nil
 	}
 }
 

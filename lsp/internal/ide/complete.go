@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/ir"
@@ -54,7 +52,7 @@ type completer struct {
 // it asks folders for the names of those inside a path as the import has it.
 func Complete(snap *check.Snapshot, path string, offset int, folders func(parent string) []string) Completions {
 	f := snap.File(path)
-	if f == nil || f.Dialect != syntax.Native || !f.Around(offset).Touches(offset) { // the last, if it is binary
+	if f == nil || !isText(f, offset) {
 		return Completions{}
 	}
 	c := &completer{site: newSite(f, offset), snap: snap, path: path}
@@ -91,21 +89,7 @@ func (c *completer) expectsName() bool {
 	return true
 }
 
-// matches reports whether what has been typed is in label, in order, starting
-// at the start of one of its words. Editors do the finer sorting.
-func (c *completer) matches(label string) bool {
-	typed := c.typed
-	previous := ' '
-	for _, r := range label {
-		want, size := utf8.DecodeRuneInString(typed)
-		startsWord := !unicode.IsLetter(previous) || unicode.IsUpper(r) && !unicode.IsUpper(previous)
-		if size > 0 && unicode.ToLower(r) == unicode.ToLower(want) && (startsWord || len(typed) < len(c.typed)) {
-			typed = typed[size:]
-		}
-		previous = r
-	}
-	return typed == ""
-}
+func (c *completer) matches(label string) bool { return matches(c.typed, label) }
 
 func (c *completer) add(item Item) {
 	if c.matches(item.Label) {
@@ -171,10 +155,9 @@ func (c *completer) givenArguments() map[string]bool {
 // declarations adds those of a package that fit. Those that start with the typed
 // text come first, so that no cut can drop the very name.
 func (c *completer) declarations(a *check.Analysis, want check.Expectation, pkg, prefix string, hidden map[string]bool) {
-	typed := c.typed
 	for _, prefixed := range []bool{true, false} {
 		for name, kind := range c.snap.Names(pkg) {
-			starts := len(name) >= len(typed) && strings.EqualFold(name[:len(typed)], typed)
+			starts := hasPrefixFold(name, c.typed)
 			if starts != prefixed || !want.Kinds(kind) || hidden[name] || !starts && !c.matches(prefix+name) {
 				continue
 			}

@@ -204,20 +204,3 @@ func uses(snap *check.Snapshot, path string) (spans []source.Span) {
 	}
 	return spans
 }
-
-func FuzzComplete(f *testing.F) {
-	for _, files := range examples(f) {
-		for _, text := range files {
-			f.Add(text, uint(len(text)/2))
-		}
-	}
-	f.Fuzz(func(t *testing.T, text string, at uint) {
-		text = strings.ToValidUTF8(text, "?")
-		snap, _ := marked(text, library)
-		file := snap.File(mainFile).Source
-		offset := file.Offset(file.Position(int(at%uint(len(text)+1)), source.Bytes), source.Bytes)
-		if list := Complete(snap, mainFile, offset, folders); len(list.Items) > 0 && !list.Span.Touches(offset) {
-			t.Errorf("the span %v does not hold the cursor %d", list.Span, offset)
-		}
-	})
-}

@@ -21,7 +21,19 @@ const (
 	Unit
 	Folder
 	Handler
+	Comment
+	Number
+	String
+	Arrow
 )
+
+// innermost returns the smallest statement of d around offset, or nil.
+func innermost(d *syntax.Decl, offset int) syntax.Stmt {
+	if path := syntax.Enclosing(d.Statements(), offset); path != nil {
+		return path[len(path)-1]
+	}
+	return nil
+}
 
 // heading returns the text that declares o, on one line and without its block.
 func heading(snap *check.Snapshot, o *check.Object) string {
@@ -33,8 +45,7 @@ func heading(snap *check.Snapshot, o *check.Object) string {
 	if d.Body != nil && d.Body.Start > span.Start {
 		span.End = min(span.End, d.Body.Start)
 	}
-	if path := syntax.Enclosing(d.Statements(), o.Place.Span.Start); path != nil {
-		s := path[len(path)-1]
+	if s := innermost(d, o.Place.Span.Start); s != nil {
 		if span = s.Span(); syntax.Blocks(s) != nil {
 			span.End = max(syntax.Blocks(s)[0].Start, o.Place.Span.End)
 		}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/edit"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -56,4 +57,20 @@ func examples(t testing.TB) (all []map[string]string) {
 		t.Fatal("no examples")
 	}
 	return all
+}
+
+// applied returns the text of each file that changes edit.
+func applied(snap *check.Snapshot, changes edit.Changes) map[string]string {
+	texts := map[string]string{}
+	for path, edits := range changes {
+		texts[path] = source.Apply(snap.File(path).Source.Text, edits...)
+	}
+	return texts
+}
+
+// lineOf shows a place as its line, with the place in «».
+func lineOf(at source.Location) string {
+	line := at.File.Line(at.File.Position(at.Span.Start, source.Bytes).Line)
+	text := at.File.Text
+	return strings.TrimSpace(text[line.Start:at.Span.Start] + "«" + at.File.Slice(at.Span) + "»" + text[at.Span.End:line.End])
 }

@@ -25,6 +25,12 @@ type site struct {
 	depth  int            // of braces
 }
 
+// isText reports whether offset is in .devs text, and not in another format or a
+// binary file.
+func isText(f *syntax.File, offset int) bool {
+	return f.Dialect == syntax.Native && f.Around(offset).Touches(offset)
+}
+
 func newSite(f *syntax.File, offset int) *site {
 	around := f.Around(offset)
 	s := &site{text: f.Source.Slice(around), base: around.Start, cursor: min(offset, around.End) - around.Start}
@@ -149,11 +155,7 @@ func (s *site) parse(text string) *syntax.Decl {
 	if d.Base != nil && d.Base.Name.Name == check.Cursor {
 		return d
 	}
-	path := syntax.Enclosing(d.Statements(), s.word.Start)
-	if len(path) == 0 {
-		return d
-	}
-	switch s := path[len(path)-1].(type) {
+	switch s := innermost(d, s.word.Start).(type) {
 	case *syntax.Bad:
 		return nil
 	case *syntax.Assign: // in a composite, `part.` starts a coupling
