@@ -57,6 +57,12 @@ func (a *analysis) run() {
 		if !more {
 			return
 		}
+		// A request that follows an edit closely, as completion does, arrives
+		// while the edit is parsed. It need not wait for the check.
+		a.safely(func() { a.project.Load() })
+		for _, task := range a.tasks.poll() {
+			a.safely(task)
+		}
 		a.safely(a.check)
 	}
 }

@@ -43,3 +43,11 @@ func (q *queue) take() (tasks []func(), more bool) {
 	tasks, q.tasks = q.tasks, nil
 	return tasks, !q.closed
 }
+
+// poll returns the tasks that are waiting, if any.
+func (q *queue) poll() (tasks []func()) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	tasks, q.tasks = q.tasks, nil
+	return tasks
+}

@@ -17,6 +17,8 @@ type request struct {
 	// the client cancels the request. A handler calls it before it waits for
 	// anything, and from then on leaves the server's fields alone.
 	release func() context.Context
+
+	needsDiagnostics bool // see checked
 }
 
 // inFlight holds the requests that can be cancelled.
@@ -37,7 +39,7 @@ func (s *server) answer(pooled context.Context, req *jsonrpc2.Request, handler f
 	s.inFlight.cancels[id] = cancel
 	s.inFlight.mu.Unlock()
 	defer s.inFlight.cancel(id)
-	return handler(s, request{req.Params(), func() context.Context {
+	return handler(s, request{params: req.Params(), release: func() context.Context {
 		jsonrpc2.Async(pooled)
 		return ctx
 	}})

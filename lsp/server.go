@@ -149,10 +149,10 @@ var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodTextDocumentFoldingRange:         fileRequest((*view).foldingRanges),
 	protocol.MethodTextDocumentSelectionRange:       fileRequest((*view).selectionRanges),
 	protocol.MethodTextDocumentPrepareRename:        nameRequest((*view).prepareRename),
-	protocol.MethodTextDocumentRename:               fileRequest((*view).rename),
-	protocol.MethodTextDocumentCodeAction:           fileRequest((*view).codeActions),
-	protocol.MethodWorkspaceWillRenameFiles:         (*server).willRenameFiles,
-	MethodSettle:                                    (*server).settle,
+	protocol.MethodTextDocumentRename:               checked(fileRequest((*view).rename)),
+	protocol.MethodTextDocumentCodeAction:           checked(fileRequest((*view).codeActions)),
+	protocol.MethodWorkspaceWillRenameFiles:         checked((*server).willRenameFiles),
+	MethodSettle:                                    checked((*server).settle),
 }
 
 func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {

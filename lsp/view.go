@@ -43,8 +43,10 @@ func (s *server) view(req request, uri string) (*view, error) {
 		} else if path := diskPath(uri); path != "" {
 			v.key = project.Key(path)
 		}
-		a.check()
-		v.snapshot = a.snapshot
+		if req.needsDiagnostics {
+			a.check()
+		}
+		v.snapshot = a.project.Load()
 		for key, docs := range a.open {
 			v.open[key] = docs[len(docs)-1]
 		}
@@ -63,6 +65,15 @@ func (s *server) view(req request, uri string) (*view, error) {
 			return nil, errors.New("the workspace could not be checked; the log says why")
 		}
 		return v, ctx.Err()
+	}
+}
+
+// checked makes a handler's view wait for the diagnostics of all earlier
+// messages. Other views have the latest text, with older diagnostics.
+func checked(handler func(*server, request) (any, error)) func(*server, request) (any, error) {
+	return func(s *server, req request) (any, error) {
+		req.needsDiagnostics = true
+		return handler(s, req)
 	}
 }
 

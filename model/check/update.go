@@ -31,7 +31,7 @@ type packageUpdate struct {
 // apply makes the next snapshot, all but its findings, and invalidates what read
 // the old one.
 func (w *Workspace) apply(inputs []Input) *update {
-	w.analysis.snap, w.changed = w.analysis.snap.fork(), map[string]bool{}
+	w.analysis.snap = w.analysis.snap.fork()
 	u := &update{Workspace: w, snap: w.analysis.snap, names: map[Symbol][]entry{}, packages: map[string]*packageUpdate{}}
 	for _, in := range inputs {
 		u.replaceFile(in)

@@ -39,55 +39,62 @@ type Workspace struct {
 	// those files: moving text there changes the diagnostics with no new check.
 	pointing map[Origin][]string
 
-	changed map[string]bool // during an update, the files whose diagnostics may differ
+	changed map[string]bool // the files whose diagnostics may differ from the last update's
 }
 
 // NewWorkspace returns a workspace with no files.
 func NewWorkspace() *Workspace { return workspaceFrom(&Snapshot{}) }
 
 func workspaceFrom(snap *Snapshot) *Workspace {
-	w := &Workspace{analysis: newAnalysis(snap), pointing: map[Origin][]string{}}
+	w := &Workspace{analysis: newAnalysis(snap), pointing: map[Origin][]string{}, changed: map[string]bool{}}
 	w.checks = memo.NewTable(&w.analysis.graph, w.check, nil)
 	return w
 }
 
-// Update applies inputs, and returns the result along with the sorted paths of
-// the files whose diagnostics may differ from the last snapshot's.
+// Load takes in inputs without checking them, which is much quicker. The result
+// serves every purpose but its diagnostics, which wait for Update.
+func (w *Workspace) Load(inputs ...Input) *Snapshot {
+	if len(inputs) > 0 {
+		for _, sym := range w.apply(inputs).declared {
+			w.checks.Pin(sym)
+		}
+	}
+	return w.analysis.snap
+}
+
+// Update takes in inputs and checks. It returns the result, and the sorted paths
+// of the files whose diagnostics may differ from those of the last update.
 func (w *Workspace) Update(inputs ...Input) (snap *Snapshot, changed []string) {
-	return w.update(inputs, nil)
+	if w.Load(inputs...); len(w.changed) == 0 {
+		return w.analysis.snap, nil
+	}
+	for from, paths := range w.pointing {
+		if slices.ContainsFunc(paths, func(path string) bool { return w.changed[path] }) {
+			changed = append(changed, from.Path)
+		}
+	}
+	if len(inputs) == 0 { // Load has given the snapshot away
+		w.analysis.snap = w.analysis.snap.fork()
+	}
+	w.analysis.graph.Settle()
+	changed, w.changed = slices.AppendSeq(changed, maps.Keys(w.changed)), map[string]bool{}
+	slices.Sort(changed)
+	return w.analysis.snap, slices.DeleteFunc(slices.Compact(changed), std.Holds)
 }
 
 // Try returns what s would be after inputs, and leaves s as it is. It checks
 // their files and those in recheck; the diagnostics of the others are those of s.
 func (s *Snapshot) Try(inputs []Input, recheck []string) *Snapshot {
-	for _, in := range inputs {
-		recheck = append(slices.Clip(recheck), in.Path)
-	}
-	trial, _ := workspaceFrom(s).update(inputs, recheck)
-	return trial
-}
-
-func (w *Workspace) update(inputs []Input, recheck []string) (snap *Snapshot, changed []string) {
-	u := w.apply(inputs)
-	for _, sym := range u.declared {
-		w.checks.Pin(sym)
-	}
-	var moved []string // files whose related information has moved
-	for from, paths := range w.pointing {
-		if slices.ContainsFunc(paths, func(path string) bool { return w.changed[path] }) {
-			moved = append(moved, from.Path)
-		}
-	}
-	for _, path := range recheck {
-		for _, placed := range u.snap.files.Get(path).decls() {
-			w.checks.Pin(u.snap.Symbol(Origin{path, placed.Decl}))
-		}
-	}
-	w.analysis.graph.Settle()
-	for _, path := range moved {
+	w := workspaceFrom(s)
+	trial := w.Load(inputs...)
+	for _, path := range slices.AppendSeq(slices.Clip(recheck), maps.Keys(w.changed)) {
 		w.changed[path] = true
+		for _, placed := range trial.files.Get(path).decls() {
+			w.checks.Pin(trial.Symbol(Origin{path, placed.Decl}))
+		}
 	}
-	return u.snap, slices.DeleteFunc(slices.Sorted(maps.Keys(w.changed)), std.Holds)
+	trial, _ = w.Update()
+	return trial
 }
 
 // Once checks files that will not change, and gives what a new workspace would.

@@ -73,6 +73,11 @@ func followEdits(t *testing.T, c testCase, seed uint64, edits int) {
 			seen[name] = describe(before, name)
 		}
 		var changed []string
+		if random.IntN(2) == 0 { // in two steps, with a change between that is taken back
+			w.Load(input("0.devs", original[slices.Max(slices.Collect(maps.Keys(c.files)))], nil))
+			w.Load(inputs...)
+			inputs = []check.Input{input("0.devs", files["0.devs"], nil)}
+		}
 		snap, changed = w.Update(inputs...)
 		fresh := check.Once(inputsOf(files)...)
 		for name := range original {

@@ -44,6 +44,7 @@ type Project struct {
 	dirty    map[string]*file    // to be parsed by the next check
 	arrivals []*file             // to be looked at by the check that is running
 	survey   *survey             // the last one, and what has been needed since
+	reshown  []string            // keys that were shown, hidden or renamed since the last check
 	outdated bool                // the next check must survey again
 
 	including sync.Mutex // lets parsers, which run in parallel, use survey
@@ -129,9 +130,23 @@ func (p *Project) touch(key string) {
 	}
 }
 
+// Load brings the project's text up to date, but not the snapshot's diagnostics.
+func (p *Project) Load() *check.Snapshot { return p.workspace.Load(p.inputs()...) }
+
 // Check brings the project up to date. It returns the keys of the files whose
 // diagnostics, or whose being [Project.Shown], may have changed.
 func (p *Project) Check() (snapshot *check.Snapshot, changed []string) {
+	if p.workspace == nil {
+		return check.Once(p.inputs()...), nil
+	}
+	snapshot, changed = p.workspace.Update(p.inputs()...)
+	changed, p.reshown = append(changed, p.reshown...), nil
+	slices.Sort(changed)
+	return snapshot, slices.Compact(changed)
+}
+
+// inputs reads what has changed, and returns what the checker must be told.
+func (p *Project) inputs() []check.Input {
 	before := p.survey
 	if p.outdated {
 		p.startSurvey()
@@ -139,19 +154,9 @@ func (p *Project) Check() (snapshot *check.Snapshot, changed []string) {
 	inputs := p.load()
 	if p.survey != before {
 		inputs = append(inputs, p.finishSurvey(before)...)
+		p.reshown = append(p.reshown, differences(before.shown, p.survey.shown)...)
 	}
-	if p.workspace == nil {
-		return check.Once(inputs...), nil
-	}
-	snapshot, changed = p.workspace.Update(inputs...)
-	for _, input := range inputs {
-		changed = append(changed, input.Path)
-	}
-	if p.survey != before {
-		changed = append(changed, differences(before.shown, p.survey.shown)...)
-	}
-	slices.Sort(changed)
-	return snapshot, slices.Compact(changed)
+	return inputs
 }
 
 func differences(a, b map[string]string) (keys []string) {

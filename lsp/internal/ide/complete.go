@@ -155,25 +155,33 @@ func (c *completer) givenArguments() map[string]bool {
 // declarations adds those of a package that fit. Those that start with the typed
 // text come first, so that no cut can drop the very name.
 func (c *completer) declarations(a *check.Analysis, want check.Expectation, pkg, prefix string, hidden map[string]bool) {
-	for _, prefixed := range []bool{true, false} {
-		for name, kind := range c.snap.Names(pkg) {
-			starts := hasPrefixFold(name, c.typed)
-			if starts != prefixed || !want.Kinds(kind) || hidden[name] || !starts && !c.matches(prefix+name) {
-				continue
-			}
-			if c.full() {
-				return
-			}
-			sym := check.Symbol{Package: pkg, Name: name}
-			if want.Admits != nil && !want.Admits(sym) {
-				continue
-			}
-			o := a.Object(sym)
-			if kind == syntax.Const {
-				o.Type = a.Definition(sym).Type
-			}
-			c.add(c.item(prefix+syntax.Quote(name), o, want.Type))
+	var starting, others []check.Symbol
+	for name, kind := range c.snap.Names(pkg) {
+		if !want.Kinds(kind) || hidden[name] {
+			continue
 		}
+		list := &starting
+		if !hasPrefixFold(name, c.typed) {
+			if list = &others; len(starting)+len(others) > mostItems || !c.matches(prefix+name) {
+				continue
+			}
+		}
+		if sym := (check.Symbol{Package: pkg, Name: name}); want.Admits == nil || want.Admits(sym) {
+			*list = append(*list, sym)
+		}
+		if len(starting) > mostItems {
+			break
+		}
+	}
+	for _, sym := range append(starting, others...) {
+		if c.full() {
+			return
+		}
+		o := a.Object(sym)
+		if o.Class == check.Constant {
+			o.Type = a.Definition(sym).Type
+		}
+		c.add(c.item(prefix+syntax.Quote(sym.Name), o, want.Type))
 	}
 }
 
