@@ -23,7 +23,7 @@ func (v *view) completion(params *protocol.CompletionParams) any {
 		return list
 	}
 	found := ide.Complete(v.snapshot, v.key, offset, func(parent string) []string { return project.Folders(v.key, parent) })
-	list.IsIncomplete = found.Incomplete
+	list.IsIncomplete, list.Items = found.Incomplete, slices.Grow(list.Items, len(found.Items))
 	replaced := v.rangeOf(v.text, found.Span)
 	snippets, markdown := v.completionSupport()
 	for i, item := range found.Items {

@@ -119,7 +119,7 @@ func (n *Namespace[T]) Objects() iter.Seq[*Object] {
 
 // Object returns what the declaration of sym declares, or nil if there is none.
 func (a *Analysis) Object(sym Symbol) *Object {
-	origin := a.origins.Get(sym)
+	origin := a.origin(sym) // only a request asks, so there is no read to record
 	if origin.Decl == nil {
 		return nil
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // mostItems bounds a list. An editor asks again as the word grows.
-const mostItems = 200
+const mostItems = 100
 
 // Completions are what could be typed at some place, the likeliest first.
 type Completions struct {
