@@ -53,6 +53,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newCheckCommand(),
 		newCompletionCommand(),
+		newDrawCommand(),
 		newInitCommand(),
 		newLoginCommand(),
 		newLogoutCommand(),

@@ -64,6 +64,13 @@ func (a *Analysis) bind(sym Symbol, args []argument, prunings []*pruning) *Bindi
 	return b
 }
 
+// Choose turns b to the aspect of this name, if it has one.
+func (b *Binding) Choose(aspect string) {
+	if l := b.Body.layout(aspect); aspect != "" && l.Aspect == aspect {
+		b.lay(l)
+	}
+}
+
 // lay turns b to one of its aspects.
 func (b *Binding) lay(l *Layout) {
 	b.Layout, b.Counts, b.elements = l, make([]int, len(l.Parts.List)), nil
@@ -112,7 +119,7 @@ func (b *Binding) arguments(part *Part, index int, wanted []bool) []argument {
 	}
 	// Loops may be running, and their variables share the slot of index.
 	outer := b.eval.Locals
-	b.eval.Locals = []ir.Value{int64(index)}
+	b.eval.Locals = either(index == EveryElement, nil, []ir.Value{int64(index)})
 	args := make([]argument, len(part.Args))
 	for i, arg := range part.Args {
 		if args[i].slot = arg.Slot; wanted == nil || wanted[arg.Slot] {

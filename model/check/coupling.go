@@ -98,7 +98,7 @@ const selfCoupling = "%s feeds %s, an input of the same part; couple it through 
 // end resolves the source or a target of a directed coupling.
 func (w *wirer) end(s *syntax.Coupling, path syntax.Path, isSource bool) (End, bool) {
 	end, ok := w.resolveEnd(s, path, isSource)
-	if ok {
+	if end.Span = path.Span(); ok {
 		w.markCoupled(end, isSource != path[0].Self)
 	} else {
 		w.excuse(path)

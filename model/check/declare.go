@@ -72,7 +72,7 @@ func (d *declarer) inherit() {
 		m.partial = d.Decl.Base != nil || d.Decl.Body != nil && d.Decl.Body.Start == d.Decl.Body.End
 		for _, p := range docParams[m.Kind] {
 			m.Vars.add(&Var{Object: Object{Class: Parameter, Name: p.name, Type: ir.Real},
-				Value: literal(p.value, source.Span{}), Published: true, quantity: p.quantity})
+				Value: literal(p.value, source.Span{}), Published: true, quantity: p.quantity, builtIn: p.written})
 		}
 		return
 	}

@@ -123,7 +123,7 @@ func (w *wirer) element(s *syntax.Coupling, path syntax.Path) (End, bool) {
 func (w *wirer) descend(path syntax.Path) (end End, model Symbol, ok bool) {
 	hop, part := w.ownHop(&path[0])
 	for part != nil {
-		end.Hops, end.kind, model = append(end.Hops, hop), part.Kind, part.Model
+		end.Span, end.Hops, end.kind, model = path.Span(), append(end.Hops, hop), part.Kind, part.Model
 		if len(end.Hops) == len(path) || !part.Kind.IsComposite() {
 			return end, model, true
 		}

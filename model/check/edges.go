@@ -28,10 +28,8 @@ type vertex struct {
 func (f *file) entry(d *syntax.Decl) entry {
 	e := entry{Origin: Origin{f.path, d}}
 	edge := func(g graphKind, pkg, name string) {
-		if pkg == "" {
-			e.edges[g] = append(e.edges[g], Symbol{Package: f.pkg, Name: name})
-		} else if i := f.importNamed(pkg); i >= 0 {
-			e.edges[g] = append(e.edges[g], Symbol{Package: f.imports[i], Name: name})
+		if to, ok := f.resolve(pkg, name); ok {
+			e.edges[g] = append(e.edges[g], to)
 		}
 	}
 	switch {

@@ -127,7 +127,7 @@ func (p *pruner) follow(path syntax.Path) (r reached, ok bool) {
 		if part == nil {
 			return r, false
 		}
-		index := int64(everyElement)
+		index := int64(EveryElement)
 		if hop.Index != nil {
 			if index, ok = p.evaluate(hop.Index).(int64); !ok {
 				return r, false

@@ -28,6 +28,9 @@ type Part struct {
 	number int // among the parts of all aspects
 }
 
+// Aspect returns the aspect that declares p, or "" if it belongs to all.
+func (p *Part) Aspect() string { return p.decl.aspect }
+
 // A Spec is what the parts of one statement share.
 type Spec struct {
 	At    Place // of the statement

@@ -45,6 +45,7 @@ type Var struct {
 
 	master   string    // of the model that declares it
 	quantity *quantity // of a built-in parameter
+	builtIn  string    // and its default
 }
 
 // A member is a statement of a model's structure, kept as text because it
@@ -67,6 +68,9 @@ func (m *Model) Master() string {
 	}
 	return m.Owners[0]
 }
+
+// HasParts reports whether m has a part, under any aspect.
+func (m *Model) HasParts() bool { return len(m.parts) > 0 }
 
 // Ports returns the outputs or the inputs.
 func (m *Model) Ports(output bool) *Namespace[*Object] { return either(output, &m.Outputs, &m.Inputs) }
@@ -95,6 +99,20 @@ func (m *Model) hide(names ...string) {
 	for _, name := range names {
 		m.hidden[name] = true
 	}
+}
+
+// Written returns the text of v's value, on one line, or "" if it has none.
+func (v *Var) Written() string {
+	if v.Given.Decl == nil {
+		return v.builtIn
+	}
+	text := v.Given.Decl.Text[v.Given.Span.Start:v.Given.Span.End]
+	for _, t := range syntax.Scan(text) {
+		if t.Kind == syntax.Becomes || t.Kind == syntax.AtLeast { // the last as in list<int>= []
+			return syntax.OneLine(text[t.End:])
+		}
+	}
+	return ""
 }
 
 // Required reports whether each use of the model must give v a value.
@@ -147,6 +165,7 @@ var members = func() map[syntax.Kind][]string {
 type docParam struct {
 	name     string
 	value    float64
+	written  string
 	quantity *quantity
 }
 
@@ -157,14 +176,14 @@ const (
 )
 
 var docParams = map[syntax.Kind][]docParam{
-	syntax.Application: {sizeSlot: {"size", 0, aSize}},
+	syntax.Application: {sizeSlot: {"size", 0, "0 B", aSize}},
 	syntax.Processor: {
-		{"speed", 1e9, aFrequency}, memorySlot: {"memory", math.Inf(1), aSize},
-		{"swapPenalty", 2, aNumber}, {"mtu", 1460, aSize}, {"header", 40, aSize},
+		{"speed", 1e9, "1 GHz", aFrequency}, memorySlot: {"memory", math.Inf(1), "inf", aSize},
+		{"swapPenalty", 2, "2", aNumber}, {"mtu", 1460, "1460 B", aSize}, {"header", 40, "40 B", aSize},
 	},
-	syntax.NIC:    {{"delay", 0, aTime}},
-	syntax.Link:   {{"bandwidth", 100e6, aBitRate}, {"delay", 0, aTime}, {"errorRate", 0, aNumber}},
-	syntax.Router: {{"delay", 0, aTime}},
+	syntax.NIC:    {{"delay", 0, "0 s", aTime}},
+	syntax.Link:   {{"bandwidth", 100e6, "100 Mbps", aBitRate}, {"delay", 0, "0 s", aTime}, {"errorRate", 0, "0", aNumber}},
+	syntax.Router: {{"delay", 0, "0 s", aTime}},
 }
 
 // describe names a kind of model for a message, with its article.

@@ -27,8 +27,8 @@ type step struct {
 	index int
 }
 
-// everyElement is the index of [*], and of a part that is no array.
-const everyElement = -1
+// EveryElement is the index of [*], and of a part that is no array.
+const EveryElement = -1
 
 // A pruning is the lines of an instance that share a path, and below it those
 // whose paths go on.
@@ -73,10 +73,10 @@ func (p *pruning) add(l *line) {
 // matching returns the prunings below these that apply after a step.
 func matching(prunings []*pruning, s step) (below []*pruning) {
 	for _, p := range prunings {
-		if every := p.parts[s.part][everyElement]; every != nil {
+		if every := p.parts[s.part][EveryElement]; every != nil {
 			below = append(below, every)
 		}
-		if one := p.parts[s.part][s.index]; one != nil && s.index != everyElement {
+		if one := p.parts[s.part][s.index]; one != nil && s.index != EveryElement {
 			below = append(below, one)
 		}
 	}
@@ -96,7 +96,7 @@ func (j *judge) singledOutOf(part *Part, n int) (indexes []int) {
 	for _, p := range j.prunings {
 		for _, index := range slices.Sorted(maps.Keys(p.parts[part.Name])) {
 			switch {
-			case index == everyElement || n < 0:
+			case index == EveryElement || n < 0:
 			case index < n:
 				indexes = append(indexes, index)
 			default:

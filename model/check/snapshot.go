@@ -183,6 +183,23 @@ func (s *Snapshot) dictionary(key string) spell.Dictionary[syntax.Kind] {
 	return spell.Dictionary[syntax.Kind]{}
 }
 
+// Resolve returns the symbol that a reference in the file at path stands for,
+// whether or not anything declares it.
+func (s *Snapshot) Resolve(path string, ref *syntax.Ref) Symbol {
+	sym, _ := s.files.Get(path).resolve(ref.Package.Name, ref.Name.Name)
+	return sym
+}
+
+func (f *file) resolve(pkg, name string) (Symbol, bool) {
+	if pkg == "" {
+		return Symbol{Package: f.pkg, Name: name}, true
+	}
+	if i := f.importNamed(pkg); i >= 0 {
+		return Symbol{Package: f.imports[i], Name: name}, true
+	}
+	return Symbol{}, false
+}
+
 // Declaration returns the declaration of sym. Its Decl is nil if there is none.
 func (s *Snapshot) Declaration(sym Symbol) Origin { return s.entry(sym).Origin }
 

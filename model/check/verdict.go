@@ -137,14 +137,14 @@ func (j *judge) part(i int) {
 	}
 	singled := j.singledOutOf(part, n)
 	var wanted []bool
-	if len(part.Args) > 0 && len(singled) == 0 && len(j.pruningsOf(part.Name, everyElement)) == 0 {
+	if len(part.Args) > 0 && len(singled) == 0 && len(j.pruningsOf(part.Name, EveryElement)) == 0 {
 		wanted = j.a.relevance.Get(part.Model)
 	}
 	varies := slices.ContainsFunc(part.Args, func(arg Arg) bool {
 		return (wanted == nil || wanted[arg.Slot] || canFail(arg.Value)) && arg.Value.Has(ir.Local)
 	})
 	if n < 0 && !varies { // the faults of one element are those of any number
-		j.element(Spot{i, everyElement}, 0, wanted)
+		j.element(Spot{i, EveryElement}, 0, wanted)
 	}
 	for index := 0; index < n && !j.over; {
 		alike := n - index

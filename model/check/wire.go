@@ -59,9 +59,10 @@ type Link struct {
 
 // An End leads from a model down through its parts, perhaps to a port or method.
 type End struct {
-	Hops []Hop  // none for the model itself
-	Port string // empty for an end of a DOC coupling or a mapping
-	Slot int    // of Port, among the inputs, outputs or methods
+	Span source.Span // of its path
+	Hops []Hop       // none for the model itself
+	Port string      // empty for an end of a DOC coupling or a mapping
+	Slot int         // of Port, among the inputs, outputs or methods
 
 	typ      *ir.Type    // of a port
 	kind     syntax.Kind // of the elements of a DOC end

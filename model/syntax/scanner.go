@@ -197,3 +197,28 @@ func (s *scanner) mark() (kind TokenKind, ok bool) {
 	s.at += len(spellings[kind])
 	return kind, ok
 }
+
+// OneLine returns some code without its comments and line ends, cut short if
+// it is long.
+func OneLine(text string) string {
+	const longest = 200
+	if len(text) <= longest && !strings.ContainsAny(text, "\r\n/") {
+		return strings.TrimSpace(text)
+	}
+	var line strings.Builder
+	end := 0
+	for _, t := range Scan(text[:min(len(text), 10*longest)]) {
+		if t.Kind == Comment || t.Kind == EOF {
+			continue
+		}
+		if line.Len()+t.End-t.Start > longest {
+			return line.String() + " …"
+		}
+		if t.Start > end && end > 0 {
+			line.WriteByte(' ')
+		}
+		line.WriteString(text[t.Start:t.End])
+		end = t.End
+	}
+	return line.String()
+}

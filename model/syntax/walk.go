@@ -46,6 +46,14 @@ func Enclosing(list []Stmt, offset int) []Stmt {
 	return path
 }
 
+// Innermost returns the last of the statements that [Enclosing] gives, or nil.
+func Innermost(list []Stmt, offset int) Stmt {
+	if path := Enclosing(list, offset); path != nil {
+		return path[len(path)-1]
+	}
+	return nil
+}
+
 // Paths returns the paths of s; of a coupling or mapping, the source first.
 func Paths(s Stmt) []Path {
 	switch s := s.(type) {

@@ -151,11 +151,9 @@ func face(a *check.Analysis, m *check.Model) string {
 	}
 	for _, v := range m.Vars.List {
 		line := declaration(a, &v.Object)
-		if v.Given.Decl != nil && v.Given.Origin != v.Place.Origin { // a setting
+		if v.Value != nil { // it may be a setting's
 			line, _, _ = strings.Cut(line, " = ")
-			line += " = " + oneLine(v.Given.Decl.Text, v.Value.Span)
-		} else if v.Place.Decl == nil {
-			line += " = " + ir.Format(v.Value.Value)
+			line += " = " + v.Written()
 		}
 		if v.Class != check.StateVariable || v.Published && m.Master() != "" {
 			add(&v.Object, line)

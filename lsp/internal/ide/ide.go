@@ -3,8 +3,6 @@
 package ide
 
 import (
-	"strings"
-
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -29,10 +27,7 @@ const (
 
 // innermost returns the smallest statement of d around offset, or nil.
 func innermost(d *syntax.Decl, offset int) syntax.Stmt {
-	if path := syntax.Enclosing(d.Statements(), offset); path != nil {
-		return path[len(path)-1]
-	}
-	return nil
+	return syntax.Innermost(d.Statements(), offset)
 }
 
 // heading returns the text that declares o, on one line and without its block.
@@ -53,28 +48,7 @@ func heading(snap *check.Snapshot, o *check.Object) string {
 	return oneLine(d.Text, span)
 }
 
-// oneLine returns some code without its comments and line ends, cut short if
-// it is long.
-func oneLine(text string, span source.Span) string {
-	const longest = 200
-	text = text[span.Start:span.End]
-	var line strings.Builder
-	end := 0
-	for _, t := range syntax.Scan(text[:min(len(text), 10*longest)]) {
-		if t.Kind == syntax.Comment || t.Kind == syntax.EOF {
-			continue
-		}
-		if line.Len()+t.End-t.Start > longest {
-			return line.String() + " …"
-		}
-		if t.Start > end && end > 0 {
-			line.WriteByte(' ')
-		}
-		line.WriteString(text[t.Start:t.End])
-		end = t.End
-	}
-	return line.String()
-}
+func oneLine(text string, span source.Span) string { return syntax.OneLine(text[span.Start:span.End]) }
 
 // documentation returns the comment above o's declaration, or what there is to
 // say of something built in.

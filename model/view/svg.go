@@ -1,0 +1,168 @@
+package view
+
+import (
+	"bytes"
+	"encoding/xml"
+	"strconv"
+	"strings"
+
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+const startClass = "start"
+
+// Colours are presentation attributes and not a style sheet: every program that
+// reads SVG knows them, a strict content security policy lets them through, and
+// a page can still restyle them by class.
+const (
+	ink     = "#24292f"
+	faint   = "#57606a"
+	lineInk = "#3d4752"
+	paper   = "#ffffff"
+)
+
+var (
+	fills = map[string]string{
+		frameClass: "#fafbfc", startClass: lineInk,
+		"kind-atomic": "#e3effc", "kind-coupled": "#fdf3d7", "kind-abstract": paper,
+		"kind-software": "#e2f5e5", "kind-host": "#ece6fa", "kind-network": "#eceff2",
+	}
+	alarms = map[source.Severity]string{source.Error: "#cf222e", source.Warning: "#b26a00"}
+	dashes = map[string]string{"doc": ` stroke-dasharray="5 3"`, "map": ` stroke-dasharray="0 4" stroke-width="2" stroke-linecap="round"`}
+)
+
+type svg struct{ bytes.Buffer }
+
+// put writes markup, in which each % stands for the next number.
+func (s *svg) put(markup string, numbers ...int) {
+	for _, n := range numbers {
+		before, after, _ := strings.Cut(markup, "%")
+		s.WriteString(before)
+		s.Write(strconv.AppendInt(s.AvailableBuffer(), int64(n), 10))
+		markup = after
+	}
+	s.WriteString(markup)
+}
+
+// text writes what users have written, so that it stays text.
+func (s *svg) text(text string) {
+	_ = xml.EscapeText(s, []byte(text)) // a buffer takes everything
+}
+
+// SVG returns the diagram as a whole document.
+func (d *Diagram) SVG() []byte {
+	var s svg
+	s.Grow(400 * len(d.Items))
+	// Half a pixel of offset puts thin lines on whole pixels.
+	s.put(`<svg xmlns="http://www.w3.org/2000/svg" width="%" height="%" viewBox="-0.5 -0.5 % %"`, d.size.x, d.size.y, d.size.x, d.size.y)
+	s.put(` font-family="Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif">` + "\n")
+	s.put(`<rect class="canvas" x="-0.5" y="-0.5" width="%" height="%" fill="`+paper+`"/>`+"\n", d.size.x, d.size.y)
+	dotted := false
+	for _, item := range d.Items {
+		if item.layer() > 1 && !dotted {
+			for _, p := range d.junctions {
+				s.put(`<circle class="junction" cx="%" cy="%" r="2.6" fill="`+lineInk+`" pointer-events="none"/>`+"\n", p.x, p.y)
+			}
+			dotted = true
+		}
+		s.item(item)
+	}
+	s.put("</svg>\n")
+	return s.Bytes()
+}
+
+func (s *svg) item(item *Item) {
+	s.put(`<g data-id="`)
+	s.text(item.ID)
+	s.put(`" class="` + string(item.Role) + either(item.worst > source.Info, " "+item.worst.String(), "") + `">`)
+	if len(item.title) > 0 {
+		s.put("<title>")
+		s.text(strings.Join(item.title, "\n"))
+		s.put("</title>")
+	}
+	stroke := either(item.worst > source.Info, alarms[item.worst], lineInk)
+	for _, shape := range item.shapes {
+		s.shape(shape, either(shape.class == frameClass && item.worst <= source.Info, "#8c959f", stroke))
+	}
+	if icon := icons[item.icon]; icon != "" {
+		s.put(`<path class="icon" transform="translate(% %)" d="`+icon+`" fill="none" stroke="`+faint+`" stroke-width="1.1"/>`, item.iconAt.x, item.iconAt.y)
+	}
+	if item.route != nil {
+		s.wire(item, stroke)
+	}
+	if item.mark != nil {
+		s.pin(item, stroke)
+	}
+	for _, l := range item.labels {
+		s.label(l)
+	}
+	if n := len(item.shapes); n > 0 && item.worst > source.Info {
+		corner := item.shapes[n-1].plus(point{item.shapes[n-1].w - 2, 1})
+		s.put(`<circle class="badge `+item.worst.String()+`" cx="%" cy="%" r="7" fill="`+stroke+`"/>`, corner.x, corner.y)
+		s.put(`<text class="badge-text" x="%" y="%" font-size="11" font-weight="bold" text-anchor="middle" fill="`+paper+`">!</text>`, corner.x, corner.y+4)
+	}
+	s.put("</g>\n")
+}
+
+func (s *svg) shape(shape shape, stroke string) {
+	class := "block " + shape.class
+	switch shape.class {
+	case frameClass:
+		class = frameClass
+	case startClass:
+		class = "junction"
+	}
+	s.put(`<rect class="`+class+`" x="%" y="%" width="%" height="%" rx="%" fill="`+fills[shape.class]+`" stroke="`+stroke+`"`,
+		shape.x, shape.y, shape.w, shape.h, shape.radius)
+	s.put(either(shape.class == "kind-abstract", ` stroke-dasharray="4 3"/>`, "/>"))
+}
+
+func (s *svg) wire(item *Item, stroke string) {
+	route, end := item.route, item.route[len(item.route)-1]
+	path := func() {
+		s.put(`d="M% %`, route[0].x, route[0].y)
+		for i, p := range route[1:] {
+			if p.y == route[i].y {
+				s.put("H%", p.x)
+			} else {
+				s.put("V%", p.y)
+			}
+		}
+	}
+	s.put(`<path class="grip" fill="none" stroke="none" stroke-width="8" pointer-events="stroke" `)
+	path()
+	s.put(`"/>`)
+	open := `<path class="wire ` + item.style + `" fill="none" stroke="` + stroke + `"` + dashes[item.style] + " "
+	if dashes[item.style] == "" {
+		s.put(open)
+		path()
+		s.put(`"/>`)
+	}
+	// Dashes keep in step with the page, or wires on one track would fill each other's gaps.
+	for i := 1; i < len(route) && dashes[item.style] != ""; i++ {
+		a, b := point{min(route[i-1].x, route[i].x), min(route[i-1].y, route[i].y)}, point{max(route[i-1].x, route[i].x), max(route[i-1].y, route[i].y)}
+		s.put(open+`stroke-dashoffset="%" d="M% %L% %"/>`, either(a.y == b.y, a.x, a.y), a.x, a.y, b.x, b.y)
+	}
+	if item.style != "doc" {
+		tip := end.x - either(item.Role == TransitionRole, 0, 3) // short of a port's mark
+		s.put(`<path class="arrow" d="M% %l-8-3.5v7z" fill="`+stroke+`"/>`, tip, end.y)
+	}
+}
+
+func (s *svg) pin(item *Item, stroke string) {
+	at, used := *item.mark, item.used || len(item.Couplings) > 0
+	s.put(`<circle class="grip" cx="%" cy="%" r="8" fill="none" pointer-events="all"/>`, at.x, at.y)
+	if item.hidden && !used {
+		return
+	}
+	s.put(`<circle class="pin`+either(used, "", " hollow")+`" cx="%" cy="%" r="3.2" fill="`+either(used, stroke, paper)+`" stroke="`+stroke+`"/>`, at.x, at.y)
+}
+
+func (s *svg) label(l label) {
+	s.put(either(l.font.note, `<text class="note" fill="`+faint, `<text class="label" fill="`+ink))
+	s.put(`" x="%" y="%" font-size="%"`, l.x, l.y+l.font.size*7/20+1, l.font.size) // from the middle to the baseline
+	s.put(either(l.font.bold, ` font-weight="bold"`, ""))
+	s.put(either(l.right, ` text-anchor="end">`, ">"))
+	s.text(l.text)
+	s.put("</text>")
+}
