@@ -32,7 +32,9 @@ type analysis struct {
 	open      map[string][]*document // by key; if links give one file several, the last counts
 	published map[string]*published  // by key
 	due       map[string]bool        // keys to publish even if their diagnostics are the same
-	crashed   bool                   // the last work panicked, and the project is new
+	good      lastGood
+	viewed    bool // the client has asked for a structure view, and is told of changes
+	crashed   bool // the last work panicked, and the project is new
 }
 
 func newAnalysis(c *client, log *zap.Logger) *analysis {
@@ -100,11 +102,15 @@ func (a *analysis) check() {
 		a.publish(key, true)
 	}
 	for _, key := range changed {
+		a.good.note(key, snapshot.File(key))
 		if !a.due[key] {
 			a.publish(key, false)
 		}
 	}
 	clear(a.due)
+	if a.viewed && len(changed) > 0 {
+		a.client.notify(methodDidChangeViews, struct{}{})
+	}
 }
 
 func (a *analysis) foldersChanged(added, removed []folder) {

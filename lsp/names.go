@@ -42,13 +42,21 @@ func (v *view) uriOf(f *source.File) string {
 
 // uriOf asks the analysis, which alone knows by what links a file was reached.
 func (a *analysis) uriOf(key string) string {
-	answer := make(chan string, 1)
-	a.tasks.put(func() { answer <- append(a.uris(key), "")[0] })
+	return ask(a, func() string { return append(a.uris(key), "")[0] })
+}
+
+// ask runs question among the analysis's tasks. Once that has stopped, the answer is zero.
+func ask[T any](a *analysis, question func() T) (none T) {
+	answer := make(chan T, 1)
+	a.tasks.put(func() {
+		defer close(answer)
+		answer <- question()
+	})
 	select {
-	case name := <-answer:
-		return name
+	case result := <-answer:
+		return result
 	case <-a.done:
-		return ""
+		return none
 	}
 }
 

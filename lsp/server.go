@@ -152,6 +152,8 @@ var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodTextDocumentRename:               checked(fileRequest((*view).rename)),
 	protocol.MethodTextDocumentCodeAction:           checked(fileRequest((*view).codeActions)),
 	protocol.MethodWorkspaceWillRenameFiles:         checked((*server).willRenameFiles),
+	methodTree:                                      checked((*server).tree),
+	methodDiagram:                                   checked((*server).diagram),
 	MethodSettle:                                    checked((*server).settle),
 }
 

@@ -2,12 +2,14 @@ package lsp
 
 import (
 	"errors"
+	"maps"
 
 	"go.lsp.dev/protocol"
 
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
 )
 
 // MethodSettle is a request of our own, without parameters or result. It is
@@ -24,6 +26,7 @@ type view struct {
 	text     *source.File         // nil if it is not a model
 	open     map[string]*document // by key
 
+	broken   map[string]*syntax.File // the last good version of each file that is broken
 	analysis *analysis
 	uris     map[string]string // those that uriOf has looked up, by key
 }
@@ -45,6 +48,7 @@ func (s *server) view(req request, uri string) (*view, error) {
 		}
 		if req.needsDiagnostics {
 			a.check()
+			v.broken = maps.Clone(a.good.broken)
 		}
 		v.snapshot = a.project.Load()
 		for key, docs := range a.open {

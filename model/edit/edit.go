@@ -25,17 +25,22 @@ func (c Changes) Try(snap *check.Snapshot, recheck ...string) *check.Snapshot {
 	var inputs []check.Input
 	for path, edits := range c {
 		old := snap.File(path)
-		f := syntax.Parse(source.NewFile(path, source.Apply(old.Source.Text, edits...)), old)
-		in := check.Input{Path: path, Syntax: f, Package: snap.Package(path), Imports: map[string]string{}}
-		for _, imp := range f.Imports {
-			in.Imports[imp.Path] = filepath.Join(in.Package, imp.Path)
-		}
-		for imp, key := range snap.Imports(path) { // the loader knows better, of links and limits
-			in.Imports[imp.Path] = key
-		}
-		inputs = append(inputs, in)
+		inputs = append(inputs, Replacing(snap, syntax.Parse(source.NewFile(path, source.Apply(old.Source.Text, edits...)), old)))
 	}
 	return snap.Try(inputs, recheck)
+}
+
+// Replacing returns the input that puts f in place of the snapshot's file of the
+// same path.
+func Replacing(snap *check.Snapshot, f *syntax.File) check.Input {
+	in := check.Input{Path: f.Source.Path, Syntax: f, Package: snap.Package(f.Source.Path), Imports: map[string]string{}}
+	for _, imp := range f.Imports {
+		in.Imports[imp.Path] = filepath.Join(in.Package, imp.Path)
+	}
+	for imp, key := range snap.Imports(in.Path) { // the loader knows better, of links and limits
+		in.Imports[imp.Path] = key
+	}
+	return in
 }
 
 // NewError returns an error that after has in one of c's files or in recheck,

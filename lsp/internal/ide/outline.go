@@ -2,6 +2,7 @@ package ide
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/source"
@@ -127,4 +128,29 @@ func pick[T any](cond bool, yes, no T) T {
 		return yes
 	}
 	return no
+}
+
+// ModelAt returns the names of the model or instance at offset, and of the aspect
+// there. In another tool's file, a place outside every coupled model is in top.
+func ModelAt(f *syntax.File, offset int) (model, aspect string) {
+	if f.Dialect != syntax.Native {
+		for _, placed := range f.Decls {
+			if d := placed.Decl; d.Kind == syntax.Coupled && placed.Span().Touches(offset) {
+				return d.Name.Name, ""
+			} else if strings.EqualFold(d.Name.Name, "top") {
+				model = d.Name.Name
+			}
+		}
+		return model, ""
+	}
+	placed, ok := f.DeclAt(offset)
+	if !ok || offset > f.Source.Line(f.Source.Position(placed.Span().End, source.Bytes).Line).End {
+		return "", ""
+	}
+	for _, s := range syntax.Enclosing(placed.Decl.Statements(), offset-placed.Offset) {
+		if s.Word() == "aspect" {
+			aspect = s.(*syntax.Section).Name.Name
+		}
+	}
+	return placed.Decl.Name.Name, aspect
 }
