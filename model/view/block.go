@@ -101,7 +101,7 @@ func (d *drawing) newPort(o *check.Object, prefix string, owner *Item, starts bo
 	item.title = []string{o.Name}
 	if o.Class == check.InputPort || o.Class == check.OutputPort {
 		item.End, item.Starts, item.Direction = end, starts, either(o.Class == check.InputPort, "in", "out")
-		item.Model, item.title[0] = d.a.Snapshot().Symbol(o.Place.Origin), item.Direction+" "+o.Name+": "+o.Type.String()
+		item.Model, item.title[0] = check.Symbol{Package: d.a.Snapshot().Package(o.Place.Path), Name: o.Place.Decl.Name.Name}, item.Direction+" "+o.Name+": "+o.Type.String()
 	}
 	return &pin{item: item, owner: owner}
 }

@@ -67,7 +67,10 @@ func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
 		return nil
 	}
 	b.Choose(aspect)
-	d := &drawing{a: a, Diagram: &Diagram{Model: b.Model, Aspect: b.Layout.Aspect}, root: b, pruned: sym != b.Model.Symbol, ids: map[string]int{}}
+	d := &drawing{
+		a: a, Diagram: &Diagram{Model: b.Model, Aspect: b.Layout.Aspect}, root: b, pruned: sym != b.Model.Symbol,
+		ids: make(map[string]int, 8*len(b.Counts)+len(b.Layout.Wires)), byPins: make(map[[2]*pin]*wire, len(b.Layout.Wires)),
+	}
 	d.frame = d.item(ModelRole, sym.Name, a.Object(sym).Place)
 	d.frame.Model = b.Model.Symbol
 	d.ownPorts()
@@ -85,7 +88,11 @@ func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
 	}
 	d.arrange()
 	d.markFaults()
-	slices.SortStableFunc(d.Items, func(a, b *Item) int { return a.layer() - b.layer() })
+	var layers [4][]*Item
+	for _, item := range d.Items {
+		layers[item.layer()] = append(layers[item.layer()], item)
+	}
+	d.Items = slices.Concat(layers[:]...)
 	slices.Sort(d.Sources)
 	d.Sources = slices.Compact(d.Sources)
 	return d.Diagram
@@ -145,9 +152,6 @@ func (d *drawing) connect(from, to *pin, style string, item func() *Item) *Item 
 	}
 	w = &wire{item(), from, to}
 	w.item.style = style
-	if d.byPins == nil {
-		d.byPins = map[[2]*pin]*wire{}
-	}
 	d.byPins[[2]*pin{from, to}], d.wires = w, append(d.wires, w)
 	for _, touched := range []*Item{from.item, from.owner, to.item, to.owner} {
 		if touched != nil && (len(touched.Couplings) == 0 || touched.Couplings[len(touched.Couplings)-1] != w.item.ID) {

@@ -12,22 +12,25 @@ import (
 // faults finds the diagnostics in a span of a declaration.
 type faults struct {
 	snap   *check.Snapshot
+	least  source.Severity                // that it finds
 	byPath map[string][]source.Diagnostic // in the order of the text
 }
 
-func newFaults(snap *check.Snapshot) faults { return faults{snap, map[string][]source.Diagnostic{}} }
+func newFaults(snap *check.Snapshot, least source.Severity) faults {
+	return faults{snap, least, map[string][]source.Diagnostic{}}
+}
 
 // in returns those that start at a place.
 func (f faults) in(place check.Place) []source.Diagnostic {
-	at, ok := f.snap.Locate(place)
-	if !ok {
-		return nil
-	}
 	all, known := f.byPath[place.Path]
 	if !known {
-		all = f.snap.Diagnostics(place.Path)
+		all = slices.DeleteFunc(f.snap.Diagnostics(place.Path), func(d source.Diagnostic) bool { return d.Severity < f.least })
 		f.byPath[place.Path] = all
 	}
+	if len(all) == 0 {
+		return nil
+	}
+	at, _ := f.snap.Locate(place) // or an empty span
 	find := func(offset int) int {
 		i, _ := slices.BinarySearchFunc(all, offset, func(d source.Diagnostic, offset int) int { return cmp.Compare(d.Span.Start, offset) })
 		return i
@@ -62,13 +65,11 @@ func statementAt(place check.Place) syntax.Stmt {
 // coupling that is too wrong to draw marks the parts that it names, and whatever
 // is left marks the frame. A part shows the faults of its model too.
 func (d *drawing) markFaults() {
-	found, shown := newFaults(d.a.Snapshot()), map[source.Location]bool{}
+	found, shown := newFaults(d.a.Snapshot(), source.Warning), map[source.Location]bool{}
 	mark := func(item *Item, all []source.Diagnostic) {
 		const mostMessages = 8
 		for _, fault := range all {
-			if shown[fault.Location] = true; fault.Severity == source.Info {
-				continue
-			}
+			shown[fault.Location] = true
 			if item.worst = max(item.worst, fault.Severity); len(item.title) < mostMessages {
 				item.title = append(item.title, fault.Severity.String()+": "+fault.Message)
 			}

@@ -23,20 +23,21 @@ func (d *drawing) phases() {
 		d.parameters()
 		return
 	}
-	start := &stage{w: 10, h: 10, items: []*Item{d.item(PhaseRole, "", check.Place{})}}
-	start.items[0].Name, start.items[0].title, start.items[0].shapes = "start", []string{"start"}, []shape{{rect{w: 10, h: 10}, startClass, 5}}
+	start := &stage{w: 10, h: 10, items: []*Item{d.itemAs("start", PhaseRole, "start", check.Place{})}}
+	start.items[0].title, start.items[0].shapes = []string{"start"}, []shape{{rect{w: 10, h: 10}, startClass, 5}}
 	start.pin(&start.right, &pin{owner: start.items[0]}, point{10, 5})
 	d.stages = append(d.stages, start)
 
 	exits := [][]exit{{{"start", mayStay(body.Init, 0)}}}
 	for i, phase := range body.Phases {
 		leaving, notes := d.exits(i, phase)
-		exits, d.stages = append(exits, leaving), append(d.stages, d.phase(d.Model.Phases.List[i].Name, phase.Place, notes, leaving))
+		exits, d.stages = append(exits, leaving), append(d.stages, d.phase(d.Model.Phases.List[i].Name, phase.Place, notes, leaving, slices.Contains(exits[0][0].targets, i)))
 	}
 	for i, s := range d.stages {
 		for j, e := range exits[i] {
 			for _, target := range e.targets {
-				from, to := s.right[j], d.stages[target+1].left[0]
+				entries := d.stages[target+1].left
+				from, to := s.right[j], entries[either(i == 0, 0, len(entries)-1)]
 				name := from.owner.Name + " → " + to.owner.Name + either(i > 0, ": "+e.trigger, "")
 				d.connect(from, to, "directed", func() *Item { return d.item(TransitionRole, name, from.owner.Place) }).title = []string{name}
 			}
@@ -110,7 +111,7 @@ func (d *drawing) exits(i int, phase *check.Phase) (leaving []exit, notes []stri
 }
 
 // phase draws a rounded box, and to its right the triggers, each above its line.
-func (d *drawing) phase(name string, at check.Place, notes []string, leaving []exit) *stage {
+func (d *drawing) phase(name string, at check.Place, notes []string, leaving []exit, initial bool) *stage {
 	const exitHeight, inset = 24, 16
 	item := d.item(PhaseRole, name, at)
 	item.title = append([]string{"phase " + name}, notes...)
@@ -121,7 +122,10 @@ func (d *drawing) phase(name string, at check.Place, notes []string, leaving []e
 	w += inset
 	s := &stage{w: w, h: max(34+len(notes)*15, len(leaving)*exitHeight+exitHeight), items: []*Item{item}}
 	item.shapes = []shape{{rect{w: w, h: s.h}, "kind-atomic", 14}}
-	s.pin(&s.left, &pin{owner: item}, point{0, s.h / 2})
+	if initial { // the start has a way in of its own, or it would seem to lead elsewhere too
+		s.pin(&s.left, &pin{owner: item}, point{0, s.h/2 - 8})
+	}
+	s.pin(&s.left, &pin{owner: item}, point{0, s.h/2 + either(initial, 8, 0)})
 	for i, e := range leaving {
 		y := s.h/2 + (2*i+1-len(leaving))*exitHeight/2
 		s.pin(&s.right, &pin{owner: item}, point{w, y})

@@ -188,8 +188,8 @@ func (w *wire) route() []point {
 // junctions returns the corners at which lines branch or merge.
 func junctions(wires []*wire) []point {
 	type span struct{ at, from, to int }
-	var lines [2][]span // rows, columns
-	var corners []point
+	lines := [2][]span{make([]span, 0, 3*len(wires)), make([]span, 0, 2*len(wires))} // rows, columns
+	corners := make([]point, 0, 4*len(wires))
 	for _, w := range wires {
 		route := w.item.route
 		corners = append(corners, route[1:len(route)-1]...)

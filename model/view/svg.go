@@ -33,13 +33,19 @@ var (
 
 type svg struct{ bytes.Buffer }
 
-// put writes markup, in which each % stands for the next number.
-func (s *svg) put(markup string, numbers ...int) {
-	for _, n := range numbers {
-		before, after, _ := strings.Cut(markup, "%")
-		s.WriteString(before)
-		s.Write(strconv.AppendInt(s.AvailableBuffer(), int64(n), 10))
-		markup = after
+// put writes markup in which each % stands for the next argument: an int, or a
+// string that is markup itself. It is several times quicker than fmt.
+func (s *svg) put(markup string, args ...any) {
+	for _, arg := range args {
+		at := strings.IndexByte(markup, '%')
+		s.WriteString(markup[:at])
+		switch arg := arg.(type) {
+		case int:
+			s.Write(strconv.AppendInt(s.AvailableBuffer(), int64(arg), 10))
+		case string:
+			s.WriteString(arg)
+		}
+		markup = markup[at+1:]
 	}
 	s.WriteString(markup)
 }
@@ -52,7 +58,7 @@ func (s *svg) text(text string) {
 // SVG returns the diagram as a whole document.
 func (d *Diagram) SVG() []byte {
 	var s svg
-	s.Grow(400 * len(d.Items))
+	s.Grow(450 * len(d.Items))
 	// Half a pixel of offset puts thin lines on whole pixels.
 	s.put(`<svg xmlns="http://www.w3.org/2000/svg" width="%" height="%" viewBox="-0.5 -0.5 % %"`, d.size.x, d.size.y, d.size.x, d.size.y)
 	s.put(` font-family="Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif">` + "\n")
@@ -74,18 +80,18 @@ func (d *Diagram) SVG() []byte {
 func (s *svg) item(item *Item) {
 	s.put(`<g data-id="`)
 	s.text(item.ID)
-	s.put(`" class="` + string(item.Role) + either(item.worst > source.Info, " "+item.worst.String(), "") + `">`)
+	s.put(`" class="%%%">`, string(item.Role), either(item.worst > 0, " ", ""), item.worst.String())
 	if len(item.title) > 0 {
 		s.put("<title>")
 		s.text(strings.Join(item.title, "\n"))
 		s.put("</title>")
 	}
-	stroke := either(item.worst > source.Info, alarms[item.worst], lineInk)
+	stroke := either(item.worst > 0, alarms[item.worst], lineInk)
 	for _, shape := range item.shapes {
-		s.shape(shape, either(shape.class == frameClass && item.worst <= source.Info, "#8c959f", stroke))
+		s.shape(shape, either(shape.class == frameClass && item.worst == 0, "#8c959f", stroke))
 	}
 	if icon := icons[item.icon]; icon != "" {
-		s.put(`<path class="icon" transform="translate(% %)" d="`+icon+`" fill="none" stroke="`+faint+`" stroke-width="1.1"/>`, item.iconAt.x, item.iconAt.y)
+		s.put(`<path class="icon" transform="translate(% %)" d="%" fill="none" stroke="`+faint+`"/>`, item.iconAt.x, item.iconAt.y, icon)
 	}
 	if item.route != nil {
 		s.wire(item, stroke)
@@ -96,9 +102,9 @@ func (s *svg) item(item *Item) {
 	for _, l := range item.labels {
 		s.label(l)
 	}
-	if n := len(item.shapes); n > 0 && item.worst > source.Info {
+	if n := len(item.shapes); n > 0 && item.worst > 0 {
 		corner := item.shapes[n-1].plus(point{item.shapes[n-1].w - 2, 1})
-		s.put(`<circle class="badge `+item.worst.String()+`" cx="%" cy="%" r="7" fill="`+stroke+`"/>`, corner.x, corner.y)
+		s.put(`<circle class="badge %" cx="%" cy="%" r="7" fill="%"/>`, item.worst.String(), corner.x, corner.y, stroke)
 		s.put(`<text class="badge-text" x="%" y="%" font-size="11" font-weight="bold" text-anchor="middle" fill="`+paper+`">!</text>`, corner.x, corner.y+4)
 	}
 	s.put("</g>\n")
@@ -112,8 +118,8 @@ func (s *svg) shape(shape shape, stroke string) {
 	case startClass:
 		class = "junction"
 	}
-	s.put(`<rect class="`+class+`" x="%" y="%" width="%" height="%" rx="%" fill="`+fills[shape.class]+`" stroke="`+stroke+`"`,
-		shape.x, shape.y, shape.w, shape.h, shape.radius)
+	s.put(`<rect class="%" x="%" y="%" width="%" height="%" rx="%" fill="%" stroke="%"`,
+		class, shape.x, shape.y, shape.w, shape.h, shape.radius, fills[shape.class], stroke)
 	s.put(either(shape.class == "kind-abstract", ` stroke-dasharray="4 3"/>`, "/>"))
 }
 
@@ -132,20 +138,21 @@ func (s *svg) wire(item *Item, stroke string) {
 	s.put(`<path class="grip" fill="none" stroke="none" stroke-width="8" pointer-events="stroke" `)
 	path()
 	s.put(`"/>`)
-	open := `<path class="wire ` + item.style + `" fill="none" stroke="` + stroke + `"` + dashes[item.style] + " "
-	if dashes[item.style] == "" {
-		s.put(open)
+	const open = `<path class="wire %" fill="none" stroke="%"% `
+	dash := dashes[item.style]
+	if dash == "" {
+		s.put(open, item.style, stroke, dash)
 		path()
 		s.put(`"/>`)
 	}
 	// Dashes keep in step with the page, or wires on one track would fill each other's gaps.
-	for i := 1; i < len(route) && dashes[item.style] != ""; i++ {
+	for i := 1; i < len(route) && dash != ""; i++ {
 		a, b := point{min(route[i-1].x, route[i].x), min(route[i-1].y, route[i].y)}, point{max(route[i-1].x, route[i].x), max(route[i-1].y, route[i].y)}
-		s.put(open+`stroke-dashoffset="%" d="M% %L% %"/>`, either(a.y == b.y, a.x, a.y), a.x, a.y, b.x, b.y)
+		s.put(open+`stroke-dashoffset="%" d="M% %L% %"/>`, item.style, stroke, dash, either(a.y == b.y, a.x, a.y), a.x, a.y, b.x, b.y)
 	}
 	if item.style != "doc" {
 		tip := end.x - either(item.Role == TransitionRole, 0, 3) // short of a port's mark
-		s.put(`<path class="arrow" d="M% %l-8-3.5v7z" fill="`+stroke+`"/>`, tip, end.y)
+		s.put(`<path class="arrow" d="M% %l-8-3.5v7z" fill="%"/>`, tip, end.y, stroke)
 	}
 }
 
@@ -155,7 +162,7 @@ func (s *svg) pin(item *Item, stroke string) {
 	if item.hidden && !used {
 		return
 	}
-	s.put(`<circle class="pin`+either(used, "", " hollow")+`" cx="%" cy="%" r="3.2" fill="`+either(used, stroke, paper)+`" stroke="`+stroke+`"/>`, at.x, at.y)
+	s.put(`<circle class="pin%" cx="%" cy="%" r="3.2" fill="%" stroke="%"/>`, either(used, "", " hollow"), at.x, at.y, either(used, stroke, paper), stroke)
 }
 
 func (s *svg) label(l label) {

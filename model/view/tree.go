@@ -78,7 +78,7 @@ type Tree struct {
 // the snapshot, and from latest too, of which it may be an older version.
 func NewTree(snap, latest *check.Snapshot, shown func(path string) bool) *Tree {
 	t := &Tree{
-		a: snap.Analyze(), faults: []faults{newFaults(snap), newFaults(latest)},
+		a: snap.Analyze(), faults: []faults{newFaults(snap, source.Info), newFaults(latest, source.Info)},
 		parts: map[check.Symbol][]check.Symbol{}, children: map[check.Symbol][]check.Symbol{}, worst: map[check.Symbol]source.Severity{},
 	}
 	var all []check.Symbol
