@@ -27,6 +27,8 @@ func capabilities(encoding protocol.PositionEncodingKind) protocol.ServerCapabil
 		FoldingRangeProvider:      yes,
 		SelectionRangeProvider:    yes,
 		RenameProvider:            &protocol.RenameOptions{PrepareProvider: new(true)},
+
+		DocumentFormattingProvider: yes,
 		CodeActionProvider: &protocol.CodeActionOptions{
 			CodeActionKinds: []protocol.CodeActionKind{protocol.CodeActionKindQuickFix, protocol.CodeActionKindRefactorRewrite},
 		},

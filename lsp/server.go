@@ -148,6 +148,7 @@ var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodTextDocumentInlayHint:            fileRequest((*view).inlayHints),
 	protocol.MethodTextDocumentFoldingRange:         fileRequest((*view).foldingRanges),
 	protocol.MethodTextDocumentSelectionRange:       fileRequest((*view).selectionRanges),
+	protocol.MethodTextDocumentFormatting:           fileRequest((*view).formatting),
 	protocol.MethodTextDocumentPrepareRename:        nameRequest((*view).prepareRename),
 	protocol.MethodTextDocumentRename:               checked(fileRequest((*view).rename)),
 	protocol.MethodTextDocumentCodeAction:           checked(fileRequest((*view).codeActions)),

@@ -131,7 +131,12 @@ func (p *Project) touch(key string) {
 }
 
 // Load brings the project's text up to date, but not the snapshot's diagnostics.
-func (p *Project) Load() *check.Snapshot { return p.workspace.Load(p.inputs()...) }
+func (p *Project) Load() *check.Snapshot {
+	if p.workspace == nil {
+		p.workspace = check.NewWorkspace()
+	}
+	return p.workspace.Load(p.inputs()...)
+}
 
 // Check brings the project up to date. It returns the keys of the files whose
 // diagnostics, or whose being [Project.Shown], may have changed.

@@ -1,0 +1,20 @@
+package lsp
+
+import (
+	"go.lsp.dev/protocol"
+
+	"github.com/codevs-lang/codevs/model/format"
+)
+
+// formatting ignores the editor's options, since there is one layout.
+func (v *view) formatting(*noParams) any {
+	edits, err := format.Edits(v.snapshot.File(v.key))
+	if err != nil {
+		return nil // an error would interrupt each save of an unfinished file
+	}
+	all := make([]protocol.TextEdit, len(edits))
+	for i, e := range edits {
+		all[i] = protocol.TextEdit{Range: v.rangeOf(v.text, e.Span), NewText: e.Text}
+	}
+	return all
+}
