@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/codevs-lang/codevs/model/explain"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -52,11 +53,13 @@ var sarifLevels = map[source.Severity]string{source.Error: "error", source.Warni
 func (f *findings) writeSARIF(w io.Writer) error {
 	var rules []object
 	ruleIndex := map[source.Code]int{}
-	for i, rule := range source.Rules() {
+	for i, rule := range explain.Lessons() {
 		ruleIndex[rule.Code] = i
 		rules = append(rules, object{
 			"id":                   rule.Code,
 			"shortDescription":     object{"text": rule.Summary},
+			"fullDescription":      object{"text": strings.ReplaceAll(rule.Text, "\n", " ")},
+			"help":                 object{"text": rule.String(), "markdown": rule.String()},
 			"defaultConfiguration": object{"level": sarifLevels[rule.Severity]},
 		})
 	}

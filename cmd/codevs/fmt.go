@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/codevs-lang/codevs/model/format"
+	"github.com/codevs-lang/codevs/model/project"
+	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
+)
+
+func newFmtCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fmt [PATH...]",
+		Short: "Give .devs files the canonical layout",
+		Long: `Give .devs files the canonical layout, and list those that changed.
+
+Comments, encoding and line ends are kept. A file with a syntax error is left
+alone, and makes the exit status 1.`,
+		Example: `  codevs fmt
+  codevs fmt --check models`,
+	}
+	dry := cmd.Flags().Bool("check", false, "write nothing; list the files that would change, and exit with 1 if there are any")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if len(paths) == 0 {
+			paths = []string{"."}
+		}
+		found, keys, err := nativeFiles(paths)
+		if err != nil {
+			return err
+		}
+		var verdict error
+		for _, key := range keys {
+			name := found.place(source.Location{File: found.snapshot.File(key).Source}).File
+			changed, err := formatFile(name, *dry)
+			switch fault, broken := errors.AsType[*format.SyntaxError](err); {
+			case broken:
+				at := fault.File.Position(fault.Span.Start, source.CodePoints)
+				fmt.Fprintln(cmd.ErrOrStderr(), printable(fmt.Sprintf("%s:%d:%d: not formatted: %v", name, at.Line+1, at.Column+1, fault)))
+				verdict = errReported
+			case err != nil:
+				found.unreadable = errors.Join(found.unreadable, err)
+			case changed:
+				fmt.Fprintln(cmd.OutOrStdout(), printable(name))
+				if *dry {
+					verdict = errReported
+				}
+			}
+		}
+		if found.unreadable != nil {
+			return found.unreadable
+		}
+		return verdict
+	}
+	return cmd
+}
+
+// nativeFiles finds the .devs files that check would show, and does not check them.
+func nativeFiles(paths []string) (*findings, []string, error) {
+	p, err := project.Open(paths...)
+	if err != nil {
+		return nil, nil, err
+	}
+	found := &findings{project: p, snapshot: p.Load()}
+	if found.folder, err = project.Abs("."); err != nil {
+		return nil, nil, err
+	}
+	found.unreadable = errors.Join(p.Errors()...)
+	keys := slices.DeleteFunc(p.Files(), func(key string) bool { return found.snapshot.File(key).Dialect != syntax.Native })
+	if len(keys) == 0 {
+		return nil, nil, errors.Join(found.unreadable, fmt.Errorf("no .devs files in %s", strings.Join(paths, ", ")))
+	}
+	return found, keys, nil
+}
+
+func formatFile(path string, dry bool) (changed bool, err error) {
+	before, err := project.ReadSaved(path)
+	if err != nil {
+		return false, err
+	}
+	after, err := format.Saved(path, before)
+	if _, broken := errors.AsType[*format.SyntaxError](err); err != nil && !broken {
+		err = fmt.Errorf("cannot format %s: %w", path, err)
+	}
+	if err != nil || bytes.Equal(before, after) {
+		return false, err
+	}
+	if dry {
+		return true, nil
+	}
+	return true, project.Rewrite(path, before, after)
+}
