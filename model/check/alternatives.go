@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/codevs-lang/codevs/model/ir"
 )
@@ -57,10 +58,10 @@ func (b *Binding) ElementAs(at Spot, model Symbol) *Binding {
 // lines of an instance. The n elements from at on are sure to share it.
 func (b *Binding) Likeness(at Spot, wanted []bool) (key string, n int) {
 	part := b.Layout.Parts.List[at.Part]
-	text := fmt.Appendf(nil, "%#v", part.Model)
+	text := []byte(part.Model.Package + "\x00" + part.Model.Name + "\x00")
 	for _, arg := range b.arguments(part, at.Index, wanted) {
 		if wanted[arg.slot] {
-			text = ir.AppendKey(fmt.Appendf(text, ";%d=", arg.slot), arg.value)
+			text = append(ir.AppendKey(append(strconv.AppendInt(text, int64(arg.slot), 10), '='), arg.value), ';')
 		}
 	}
 	for _, p := range b.pruningsOf(part.Name, at.Index) {

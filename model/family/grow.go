@@ -24,7 +24,7 @@ func (g *grower) addOptions(c *choice, b *check.Binding, picks []string, depth i
 	for _, b := range aspects {
 		o := &option{picks: picks}
 		if len(aspects) > 1 || b.Layout != b.Body.Layouts[0] && !b.AspectChosen() {
-			o.picks = slices.Concat(picks, []string{"aspect "+syntax.Quote(b.Layout.Aspect)})
+			o.picks = slices.Concat(picks, []string{"aspect " + syntax.Quote(b.Layout.Aspect)})
 		}
 		for i := range b.Counts {
 			if err := g.addRuns(o, b, i, depth); err != nil {
