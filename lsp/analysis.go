@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"fmt"
 	"net/url"
 	"path/filepath"
 	"slices"
@@ -25,6 +26,7 @@ type analysis struct {
 
 	// The rest belongs to the goroutine that runs the tasks.
 	watcher   *watcher
+	progress  *progress
 	project   *project.Project
 	snapshot  *check.Snapshot
 	folders   []folder
@@ -42,7 +44,7 @@ func newAnalysis(c *client, log *zap.Logger) *analysis {
 		client: c, log: log, tasks: newQueue(), done: make(chan struct{}),
 		keys: map[string]string{}, open: map[string][]*document{}, published: map[string]*published{}, due: map[string]bool{},
 	}
-	a.watcher = newWatcher(a)
+	a.watcher, a.progress = newWatcher(a), newProgress(c)
 	a.project = project.New(a.watcher)
 	go a.run()
 	return a
@@ -51,6 +53,7 @@ func newAnalysis(c *client, log *zap.Logger) *analysis {
 func (a *analysis) run() {
 	defer close(a.done)
 	defer a.watcher.close()
+	defer a.progress.close()
 	for {
 		tasks, more := a.tasks.take()
 		for _, task := range tasks {
@@ -95,7 +98,13 @@ func (a *analysis) safely(work func()) {
 
 // check publishes what has changed since it last ran.
 func (a *analysis) check() {
+	defer a.progress.end()
+	if a.progress.active() {
+		a.project.Load()
+		a.progress.report(40, fmt.Sprintf("Checking files: %d", len(a.project.Files())))
+	}
 	snapshot, changed := a.project.Check()
+	a.progress.report(90, "Publishing diagnostics")
 	a.snapshot, a.crashed = snapshot, false
 	// The user is looking at the files that are due, so they go first.
 	for key := range a.due {
@@ -116,7 +125,9 @@ func (a *analysis) check() {
 func (a *analysis) foldersChanged(added, removed []folder) {
 	a.tasks.put(func() {
 		a.folders = slices.DeleteFunc(a.folders, func(f folder) bool { return slices.Contains(removed, f) })
-		a.folders = append(a.folders, added...)
+		if a.folders = append(a.folders, added...); len(added) > 0 {
+			a.progress.begin()
+		}
 		a.setRoots()
 	})
 }
