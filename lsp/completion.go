@@ -10,16 +10,17 @@ import (
 	"github.com/codevs-lang/codevs/lsp/internal/ide"
 	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
 )
 
 // completionTriggers are the characters after which an editor asks by itself.
-var completionTriggers = []string{".", ":", ">", " ", `"`, "/"}
+var completionTriggers = []string{".", ":", ">", " ", `"`, "/", "@", "["}
 
 func (v *view) completion(params *protocol.CompletionParams) any {
 	list := &protocol.CompletionList{Items: []protocol.CompletionItem{}}
 	offset := v.offsetOf(params.Position)
 	line := v.text.Slice(source.Span{Start: v.text.Line(int(params.Position.Line)).Start, End: offset})
-	if params.Context.TriggerKind == protocol.CompletionTriggerKindTriggerCharacter && !invitesCompletion(line) {
+	if params.Context.TriggerKind == protocol.CompletionTriggerKindTriggerCharacter && !invitesCompletion(v.snapshot.File(v.key).Dialect, line) {
 		return list
 	}
 	found := ide.Complete(v.snapshot, v.key, offset, func(parent string) []string { return project.Folders(v.key, parent) })
@@ -55,7 +56,10 @@ func (v *view) completion(params *protocol.CompletionParams) any {
 
 // invitesCompletion reports whether a list should open unasked after the start
 // of a line. Most spaces, slashes and comparisons do not call for one.
-func invitesCompletion(line string) bool {
+func invitesCompletion(dialect syntax.Dialect, line string) bool {
+	if dialect == syntax.CDPP {
+		return strings.HasSuffix(line, "@") || strings.HasSuffix(line, "[") || strings.HasSuffix(line, " ") && strings.Contains(line, ":")
+	}
 	code := strings.TrimSpace(line)
 	if strings.HasPrefix(code, "import") && strings.Count(code, `"`) == 1 {
 		return true

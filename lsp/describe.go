@@ -9,21 +9,25 @@ import (
 	"github.com/codevs-lang/codevs/lsp/internal/ide"
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/model/syntax"
 )
 
-func (v *view) hover(name *ide.Name, _ *noParams) any {
+func (v *view) hover(name ide.Subject, _ *noParams) any {
 	h, can := name.Hover(), v.capabilities.TextDocument
 	content := &protocol.MarkupContent{Kind: protocol.MarkupKindPlainText}
 	notes := strings.Join(h.Notes, " ")
 	if can == nil || can.Hover == nil || len(can.Hover.ContentFormat) == 0 || slices.Contains(can.Hover.ContentFormat, protocol.MarkupKindMarkdown) {
-		fence := "```"
+		fence, language := "```", "devs"
+		if v.snapshot.File(v.key).Dialect == syntax.CDPP {
+			language = "cdpp"
+		}
 		for strings.Contains(h.Code, fence) {
 			fence += "`"
 		}
-		content.Kind, h.Code, notes = protocol.MarkupKindMarkdown, fence+"devs\n"+h.Code+"\n"+fence, escapeMarkdown(notes)
+		content.Kind, h.Code, notes = protocol.MarkupKindMarkdown, fence+language+"\n"+h.Code+"\n"+fence, escapeMarkdown(notes)
 	}
 	content.Value = strings.Join(slices.DeleteFunc([]string{h.Code, h.Doc, notes}, func(text string) bool { return text == "" }), "\n\n")
-	return &protocol.Hover{Contents: content, Range: new(v.rangeOf(v.text, name.Span))}
+	return &protocol.Hover{Contents: content, Range: new(v.rangeOf(v.text, name.Place().Span))}
 }
 
 var escapeMarkdown = strings.NewReplacer(`\`, `\\`, "*", `\*`, "_", `\_`, "[", `\[`, "<", `\<`, "&", `\&`, "#", `\#`, "~", `\~`).Replace

@@ -5,19 +5,21 @@ import (
 	"go.lsp.dev/uri"
 
 	"github.com/codevs-lang/codevs/lsp/internal/ide"
+	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
 // nameRequest makes a handler for a request about the name at a position, which
-// is answered with null if there is none.
-func nameRequest[P any](feature func(*view, *ide.Name, *P) any) func(*server, request) (any, error) {
+// is answered with null if find gives none.
+func nameRequest[N comparable, P any](find func(*check.Snapshot, string, int) N, feature func(*view, N, *P) any) func(*server, request) (any, error) {
 	return func(s *server, req request) (any, error) {
 		at, err := decode[protocol.TextDocumentPositionParams](req.params)
 		if err != nil {
 			return nil, err
 		}
 		return fileRequest(func(v *view, params *P) any {
-			if name := ide.NameAt(v.snapshot, v.key, v.offsetOf(at.Position)); name != nil {
+			var none N
+			if name := find(v.snapshot, v.key, v.offsetOf(at.Position)); name != none {
 				return feature(v, name, params)
 			}
 			return nil
@@ -28,7 +30,7 @@ func nameRequest[P any](feature func(*view, *ide.Name, *P) any) func(*server, re
 // noParams is for a request that needs nothing but its file and position.
 type noParams struct{}
 
-func (v *view) definition(name *ide.Name, _ *noParams) any { return v.locations(name.Definition()) }
+func (v *view) definition(name ide.Subject, _ *noParams) any { return v.locations(name.Definition()) }
 
 func (v *view) typeDefinition(name *ide.Name, _ *noParams) any {
 	return v.locations(name.TypeDefinition())
@@ -42,7 +44,7 @@ func (v *view) implementation(name *ide.Name, _ *noParams) any {
 	return v.locations(places)
 }
 
-func (v *view) references(name *ide.Name, params *protocol.ReferenceParams) any {
+func (v *view) references(name ide.Subject, params *protocol.ReferenceParams) any {
 	var places []source.Location
 	for _, at := range name.References() {
 		if !at.Declares || params.Context.IncludeDeclaration {
@@ -52,7 +54,7 @@ func (v *view) references(name *ide.Name, params *protocol.ReferenceParams) any 
 	return v.locations(places)
 }
 
-func (v *view) highlights(name *ide.Name, _ *noParams) any {
+func (v *view) highlights(name ide.Subject, _ *noParams) any {
 	all := []protocol.DocumentHighlight{}
 	for _, at := range name.Highlights() {
 		kind := protocol.DocumentHighlightKindRead

@@ -18,16 +18,16 @@ func refusal(why error) error {
 	return jsonrpc2.NewError(jsonrpc2.Code(protocol.LSPErrorCodesRequestFailed), why.Error())
 }
 
-func (v *view) prepareRename(name *ide.Name, _ *noParams) any {
+func (v *view) prepareRename(name ide.Subject, _ *noParams) any {
 	text, err := name.PrepareRename()
 	if err != nil {
 		return refusal(err)
 	}
-	return &protocol.PrepareRenamePlaceholder{Range: v.rangeOf(v.text, name.Span), Placeholder: text}
+	return &protocol.PrepareRenamePlaceholder{Range: v.rangeOf(v.text, name.Place().Span), Placeholder: text}
 }
 
 func (v *view) rename(params *protocol.RenameParams) any {
-	name := ide.NameAt(v.snapshot, v.key, v.offsetOf(params.Position))
+	name := ide.SubjectAt(v.snapshot, v.key, v.offsetOf(params.Position))
 	if name == nil {
 		return refusal(errors.New("there is no known name here"))
 	}

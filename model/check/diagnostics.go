@@ -129,6 +129,12 @@ func (s *Snapshot) diagnostic(f *file, found finding, offset int) source.Diagnos
 	if related, ok := s.Locate(found.related); ok {
 		d.Related = []source.Related{{Location: related, Message: found.note}}
 	}
+	if f.syntax.Dialect != syntax.Native {
+		// Other formats have no backticks, and the span may be that of a macro.
+		if found.fix = syntax.Unquote(found.fix); strings.ContainsAny(f.syntax.Source.Slice(span), "#(") {
+			return d
+		}
+	}
 	if found.fix != "" {
 		d.Fixes = []source.Fix{{Title: "Change to " + found.fix, Edit: source.Edit{Span: span, Text: found.fix}}}
 	}

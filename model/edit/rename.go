@@ -38,6 +38,9 @@ func Rename(a *check.Analysis, o *check.Object, to string) (Changes, error) {
 		return nil, err
 	}
 	snap, changes := a.Snapshot(), Changes{}
+	if snap.File(o.Place.Path).Dialect != syntax.Native {
+		return nil, fmt.Errorf("`%s` is not declared in a .devs file", o.Name)
+	}
 	for _, at := range a.Occurrences(o, func(string) bool { return true }) {
 		if at.File.Text[at.Span.Start] == '"' { // an import that had its folder's name
 			changes.Add(at.File.Path, insert(at.Span.Start, syntax.Quote(name)+" "))

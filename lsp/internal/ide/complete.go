@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/formats/cdpp"
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -48,10 +49,13 @@ type completer struct {
 	path string
 }
 
-// Complete returns what the rules allow at offset in a .devs file. For an import
+// Complete returns what the rules allow at offset in a file. For an import
 // it asks folders for the names of those inside a path as the import has it.
 func Complete(snap *check.Snapshot, path string, offset int, folders func(parent string) []string) Completions {
 	f := snap.File(path)
+	if f != nil && f.Dialect == syntax.CDPP {
+		return completeCDPP(cdpp.DocumentOf(f), f.Source, offset)
+	}
 	if f == nil || !isText(f, offset) {
 		return Completions{}
 	}

@@ -3,6 +3,7 @@ package ide
 import (
 	"slices"
 
+	"github.com/codevs-lang/codevs/model/formats/cdpp"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -22,8 +23,11 @@ func Folds(f *syntax.File) (folds []Fold) {
 			folds = append(folds, Fold{first, last, kind})
 		}
 	}
-	if f.Dialect != syntax.Native {
-		return nil
+	if doc := cdpp.DocumentOf(f); doc != nil {
+		for _, span := range doc.Extents() {
+			add(line(span.Start), line(span.End), "")
+		}
+		return folds
 	}
 	if n := len(f.Imports); n > 0 {
 		add(line(f.Imports[0].Start), line(f.Imports[n-1].End), "imports")

@@ -25,6 +25,19 @@ type Document struct {
 	Comments []source.Span // each from its % to the end of its line
 
 	byName map[string]*Section
+	blocks []block          // in the order of the text
+	macros map[string]*body // by folded name
+	calls  []Token          // the names of #macro
+
+	// incomplete is set if a macro could not be expanded, so that what the file
+	// seems to lack proves nothing.
+	incomplete bool
+}
+
+// A block is one header of a section, and the words under it.
+type block struct {
+	span    source.Span
+	section *Section
 }
 
 // A Section is all the entries under one name, even if its header is repeated.
@@ -55,7 +68,7 @@ type Includer func(name string) (string, error)
 
 // Parse reads a .ma file. Like [syntax.Parse] it never fails.
 func Parse(text *source.File, include Includer) *syntax.File {
-	doc := &Document{byName: map[string]*Section{}}
+	doc := &Document{byName: map[string]*Section{}, macros: map[string]*body{}}
 	r := &reader{doc: doc, file: &syntax.File{Source: text, Dialect: syntax.CDPP, Origin: doc}}
 	if at := strings.IndexByte(text.Text, 0); at >= 0 {
 		r.fault(source.Span{Start: at, End: at + 1}, source.Syntax,
@@ -128,9 +141,6 @@ type reader struct {
 	doc  *Document
 	file *syntax.File
 
-	// incomplete is set if a macro could not be expanded, so that what the file
-	// seems to lack proves nothing.
-	incomplete bool
 	components map[string]*component // by folded name
 	parts      map[*Section][]*component
 }

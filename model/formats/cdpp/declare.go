@@ -34,7 +34,7 @@ type port struct {
 func (r *reader) declare() {
 	section := r.doc.Section(Top)
 	if section == nil {
-		if !r.incomplete {
+		if !r.doc.incomplete {
 			r.fault(r.file.Source.Line(0), source.UnknownModel, "there is no section `[top]`, where CD++ looks for the root model")
 		}
 		return
@@ -98,12 +98,12 @@ func (r *reader) name(c *component) {
 	switch {
 	case c.section != nil:
 		decl.At, decl.Name.At = syntax.At(c.section.Span), syntax.At(c.section.Headers[0].Span)
-		decl.Broken = r.incomplete
+		decl.Broken = r.doc.incomplete
 		if c.cells = c.section.IsCellSpace(); !c.cells {
 			decl.Kind = syntax.Coupled
 		}
 	case c.name == c.written:
-		if !r.incomplete {
+		if !r.doc.incomplete {
 			r.fault(c.name.Span, source.UnknownModel, "there is no section `[%[1]s]` for the coupled model `%[1]s`; an atomic model is written `%[1]s@Class`", c.name.Text)
 		}
 		return

@@ -60,7 +60,7 @@ func (r *reader) linkEnds(c *component) (ends []Token) {
 			ends = append(append(ends, run...), runs[i+1]...)
 			i++
 		default:
-			if last := run[len(run)-1]; !r.incomplete {
+			if last := run[len(run)-1]; !r.doc.incomplete {
 				r.fault(last.Span, source.Syntax, "the link from `%s` has no target; a link is a source and a target, each written `port` or `port@model`", last.Text)
 			}
 			c.decl.Broken = true
@@ -75,7 +75,7 @@ func (r *reader) path(c *component, parts map[string]*component, end Token, isSo
 	step := func(name syntax.Ident) syntax.Step { return syntax.Step{At: name.At, Name: name} }
 	// A macro that was not expanded may declare what is missing.
 	excused := func(owner *component, port Token) bool {
-		return r.incomplete && (owner == nil || owner.spellings[fold(port.Text)] == "")
+		return r.doc.incomplete && (owner == nil || owner.spellings[fold(port.Text)] == "")
 	}
 	self := func(port Token) syntax.Path {
 		if excused(c, port) {

@@ -1,6 +1,8 @@
 package cdpp
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/codevs-lang/codevs/model/source"
@@ -15,18 +17,41 @@ type macros struct {
 	*reader
 	read     Includer
 	included map[string]bool
-	bodies   map[string]*body // by folded name
-	expanded int              // bytes
-	lost     bool             // an include was not found, and may define anything
+	expanded int  // bytes
+	lost     bool // an include was not found, and may define anything
+}
+
+// A Definition is a macro of an included file.
+type Definition struct {
+	Name    string
+	Include Token    // the file's name in its #include
+	Lines   []string // without comments
+}
+
+// Macro returns the macro of a name in any letter case.
+func (d *Document) Macro(name string) (Definition, bool) {
+	if b := d.macros[fold(name)]; b != nil {
+		return b.Definition, true
+	}
+	return Definition{}, false
+}
+
+// Macros returns the macros of all included files, by name.
+func (d *Document) Macros() (all []Definition) {
+	for _, name := range slices.Sorted(maps.Keys(d.macros)) {
+		all = append(all, d.macros[name].Definition)
+	}
+	return all
 }
 
 type body struct {
+	Definition
 	tokens []Token
 	size   int
 }
 
 func newMacros(r *reader, read Includer) *macros {
-	return &macros{reader: r, read: read, included: map[string]bool{}, bodies: map[string]*body{}}
+	return &macros{reader: r, read: read, included: map[string]bool{}}
 }
 
 // directive matches `word(argument)` at the start of text, and returns the
@@ -70,14 +95,15 @@ func (m *macros) include(name Token) {
 		line, _, _ = strings.Cut(line, "%")
 		piece := trim(Token{Text: line, macro: true})
 		if macro, _, ok := directive(piece, "#BeginMacro"); ok {
-			open = &body{}
-			m.bodies[fold(macro.Text)] = open
+			open = &body{Definition: Definition{Name: macro.Text, Include: name}}
+			m.doc.macros[fold(macro.Text)] = open
 		} else if hasPrefix(piece.Text, "#EndMacro") {
 			open = nil
 		} else if open != nil && piece.Text != "" {
 			start := len(open.tokens)
 			open.tokens = split(open.tokens, piece)
 			open.tokens[start].first = true
+			open.Lines = append(open.Lines, piece.Text)
 			open.size += len(piece.Text)
 		}
 	}
@@ -97,9 +123,10 @@ func (m *macros) expand(tokens []Token, line Token) ([]Token, bool) {
 		tokens = split(tokens, line.slice(done, at))
 		done = at + length
 		call := line.slice(at, done).Span
-		macro := m.bodies[fold(name.Text)]
+		m.doc.calls = append(m.doc.calls, name)
+		macro := m.doc.macros[fold(name.Text)]
 		if macro == nil {
-			if m.incomplete = true; !m.lost {
+			if m.doc.incomplete = true; !m.lost {
 				m.fault(name.Span, source.UnknownName, "no file included above defines the macro `%s`", name.Text)
 			}
 			continue

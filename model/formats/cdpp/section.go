@@ -41,6 +41,7 @@ func (r *reader) group(tokens []Token) {
 			entry.Values = append(entry.Values, t)
 			braces = max(0, braces+strings.Count(t.Text, "{")-strings.Count(t.Text, "}"))
 		}
+		r.doc.blocks[len(r.doc.blocks)-1].span.End = tokens[i].Span.End
 		if len(section.Headers) == 1 {
 			section.Span.End = tokens[i].Span.End
 		}
@@ -83,6 +84,7 @@ func (r *reader) open(name Token, header source.Span) *Section {
 		r.doc.byName[fold(name.Text)] = section
 		r.doc.Sections = append(r.doc.Sections, section)
 	}
+	r.doc.blocks = append(r.doc.blocks, block{header, section})
 	section.Headers = append(section.Headers, name)
 	return section
 }
@@ -97,19 +99,35 @@ func isNumber(text string) bool {
 // withoutRemarks returns values without the words from a `#` or `//` to the
 // end of their line, and reports each such remark: its author took it for a
 // comment, which CD++ does not.
-func (r *reader) withoutRemarks(values []Token, code source.Code, noun string) (kept []Token) {
+func (r *reader) withoutRemarks(values []Token, code source.Code, noun string) []Token {
+	kept, remarks := cutRemarks(values)
+	for _, t := range remarks {
+		r.fault(t.Span, code, "`%s` does not start a comment, so CD++ takes these words for %s; start a comment with `%%`", remarkMark(t), noun)
+	}
+	return kept
+}
+
+// cutRemarks returns the values outside remarks, and the first word of each remark.
+func cutRemarks(values []Token) (kept, remarks []Token) {
 	inRemark := false
 	for _, t := range values {
-		inRemark = inRemark && !t.first
-		for _, mark := range []string{"#", "//"} {
-			if !inRemark && strings.HasPrefix(t.Text, mark) {
-				inRemark = true
-				r.fault(t.Span, code, "`%s` does not start a comment, so CD++ takes these words for %s; start a comment with `%%`", mark, noun)
-			}
+		if inRemark = inRemark && !t.first; inRemark {
+			continue
 		}
-		if !inRemark {
+		if inRemark = remarkMark(t) != ""; inRemark {
+			remarks = append(remarks, t)
+		} else {
 			kept = append(kept, t)
 		}
 	}
-	return kept
+	return kept, remarks
+}
+
+func remarkMark(t Token) string {
+	for _, mark := range []string{"#", "//"} {
+		if strings.HasPrefix(t.Text, mark) {
+			return mark
+		}
+	}
+	return ""
 }
