@@ -49,7 +49,7 @@ func (s *server) willRenameFiles(req request) (any, error) {
 	}
 	moves := map[string]string{}
 	for _, f := range params.Files {
-		if from, to := diskPath(string(f.OldURI)), diskPath(string(f.NewURI)); from != "" && to != "" {
+		if from, to := diskPath(f.OldURI), diskPath(f.NewURI); from != "" && to != "" {
 			moves[project.Key(from)] = project.Key(to)
 		}
 	}

@@ -102,7 +102,7 @@ func (h *hinter) arguments(e syntax.Expr) {
 	params, _, _ := parameters(h.a, o)
 	for i, arg := range call.Args[:min(len(params), len(call.Args))] {
 		name, _, _ := strings.Cut(params[i], ":")
-		if id, ok := arg.Value.(*syntax.Ident); !(ok && id.Name == name) && (o.Place.Decl != nil || len(name) > 1) && arg.Name.Name == "" {
+		if id, ok := arg.Value.(*syntax.Ident); (!ok || id.Name != name) && (o.Place.Decl != nil || len(name) > 1) && arg.Name.Name == "" {
 			h.hints = append(h.hints, Hint{call.Args[i].Start, name + ":", check.Parameter})
 		}
 	}
