@@ -21,7 +21,7 @@ type Mention struct {
 // that all aspects share has a mention for each aspect's meaning.
 func (a *Analysis) Mentions(sym Symbol) []Mention {
 	origin := a.origins.Get(sym)
-	if origin.Decl == nil {
+	if origin.Decl == nil || origin.Decl.Kind == syntax.Unknown {
 		return nil
 	}
 	a.Definition(sym)

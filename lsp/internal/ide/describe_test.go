@@ -2,6 +2,9 @@ package ide
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -191,6 +194,33 @@ func TestEveryFeatureInBrokenExamples(t *testing.T) {
 			}
 			files[path] = text
 		}
+	}
+}
+
+// The checker's cases have every sort of fault.
+func TestEveryFeatureInFaultyModels(t *testing.T) {
+	paths, _ := filepath.Glob("../../../testdata/cases/*.txt")
+	asked := 0
+	for _, path := range paths {
+		raw, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, text := range regexp.MustCompile(`(?m)^(===|---) .*`).Split(string(raw), -1)[1:] {
+			snap := load(map[string]string{mainFile: text})
+			for _, d := range snap.Diagnostics(mainFile) {
+				for _, offset := range []int{d.Span.Start, d.Span.End} {
+					if asked++; d.Severity > source.Info {
+						if err := askEverything(snap, mainFile, offset); err != nil {
+							t.Fatalf("%v at %s", err, lineOf(d.Location))
+						}
+					}
+				}
+			}
+		}
+	}
+	if asked < 500 {
+		t.Errorf("only %d places were tried", asked)
 	}
 }
 
