@@ -28,10 +28,12 @@ type included struct {
 	users map[string]*file // by key
 }
 
+var errNoFolder = errors.New("this text is in no folder until it is saved")
+
+// Why an #include leads nowhere.
 var (
-	errNoFolder      = errors.New("this text is in no folder until it is saved")
-	errLeavesSession = errors.New("it is outside the shared folder")
-	errNotFound      = errors.New("there is no such file")
+	ErrLeavesSession = errors.New("it is outside the shared folder")
+	ErrNotFound      = errors.New("there is no such file")
 )
 
 // resolveImports returns the folder of each of f's imports that has one, and
@@ -113,7 +115,7 @@ func (p *Project) follow(ref reference) (string, error) {
 	if session != "" {
 		inside, err := filepath.Rel(session, ref.dir)
 		if err != nil || filepath.IsAbs(written) || !filepath.IsLocal(filepath.Join(inside, written)) {
-			return "", errLeavesSession
+			return "", ErrLeavesSession
 		}
 	}
 
@@ -125,9 +127,9 @@ func (p *Project) follow(ref reference) (string, error) {
 	}
 	switch resolved := realPath(path); {
 	case !found:
-		return "", errNotFound
+		return "", ErrNotFound
 	case session != "" && resolved != path:
-		return "", errLeavesSession
+		return "", ErrLeavesSession
 	case ref.include:
 		return Key(path), nil
 	default:
