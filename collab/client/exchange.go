@@ -35,7 +35,13 @@ func (f *Folder) connect(ctx context.Context) (x *exchange, err error) {
 		return nil, err
 	}
 	x.role = info.Role
+	f.setOnline(true)
 	return x, nil
+}
+
+func (x *exchange) close() {
+	x.conn.close()
+	x.folder.setOnline(false)
 }
 
 func (x *exchange) receive(u wire.Update) error {

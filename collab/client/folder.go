@@ -21,6 +21,9 @@ type Options struct {
 	Holder  string            // what other processes are told holds the folder
 	Notify  func(Notice)      // gets what the user should know
 	Written func(path string) // gets the absolute path of each file that the session wrote or removed
+	// StateChanged gets each new [Folder.State], one call at a time and in
+	// order, though one that is soon over may be left out. It must not block.
+	StateChanged func(State)
 }
 
 // A Notice is a sentence for the user.
@@ -41,6 +44,7 @@ type Folder struct {
 	journal *journal.Journal
 
 	wakeSender, wakeDisk signal
+	states               states
 
 	mu        sync.Mutex // guards all below, entries and documents; released by unlock
 	replica   *replica.Replica
@@ -50,6 +54,7 @@ type Folder struct {
 	unsaved   map[*entry]bool   // whose record in the journal may be behind
 	documents map[*Document]bool
 	saveError error // of the latest commit to the journal
+	online    bool  // a connection has caught up with the log
 
 	faults   map[stage][]string // what each stage could not do when it last ran
 	setAside bool               // some text could not be merged
@@ -152,7 +157,9 @@ func (f *Folder) unlock() {
 	f.save()
 	notices, written := f.notices, f.written
 	f.notices, f.written = nil, nil
+	f.states.now.Store(f.state())
 	f.mu.Unlock()
+	f.tellState()
 	if f.options.Written != nil {
 		for _, path := range written {
 			f.options.Written(path)

@@ -51,7 +51,7 @@ func (f *Folder) Fetch(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	x.conn.close()
+	x.close()
 	f.mu.Lock()
 	f.flush()
 	f.unlock()
@@ -67,7 +67,7 @@ func (f *Folder) Sync(ctx context.Context) (Result, error) {
 	if _, err = f.syncDisk(); err == nil {
 		err = x.send(ctx)
 	}
-	x.conn.close()
+	x.close()
 	f.mu.Lock()
 	f.flush()
 	f.unlock()
@@ -180,7 +180,7 @@ func (f *Folder) stayConnected(online, working context.Context) {
 			}
 			began := time.Now()
 			err = x.serve(online, working)
-			x.conn.close()
+			x.close()
 			if told = false; time.Since(began) > lastRetry/10 {
 				delay = firstRetry
 			}

@@ -22,6 +22,9 @@ func (r *Replica) Ahead() []*File {
 	})
 }
 
+// Progress reports whether there is work that the master lacks, and whether a submission is under way.
+func (r *Replica) Progress() (ahead, sending bool) { return len(r.ahead) > 0, r.flight != nil }
+
 // Name returns the path of f, or if it was deleted here, the path that it had.
 func (f *File) Name() string { return cmp.Or(f.Path, f.basePath) }
 
