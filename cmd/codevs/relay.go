@@ -17,11 +17,13 @@ import (
 
 func newRelayCommand() *cobra.Command {
 	var config relay.Config
+	var resetAdmin bool
 	cmd := &cobra.Command{
 		Use:   "relay",
 		Short: "Host shared sessions",
 		Long: "Host shared sessions until interrupted. The relay prints its URL and, while it has no account, " +
-			"a link with which codevs login makes the first.",
+			"a link with which codevs login makes the first.\n\n" +
+			"Off loopback it speaks TLS, and its links carry the fingerprint of its certificate.",
 		Example: "  codevs relay --data ~/relay --listen 127.0.0.1:7420",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -39,7 +41,11 @@ func newRelayCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			invite, err := r.AdminInvite(ctx)
+			adminInvite := r.AdminInvite
+			if resetAdmin {
+				adminInvite = r.ResetAdmin
+			}
+			invite, err := adminInvite(ctx)
 			if err != nil {
 				stop()
 				return errors.Join(err, r.Serve(ctx))
@@ -47,13 +53,22 @@ func newRelayCommand() *cobra.Command {
 			if invite != "" {
 				invite = "admin invite: " + invite + "\n"
 			}
+			if r.Link() != r.URL() {
+				invite += "log in at: " + r.Link() + "\n"
+			}
 			// In one write, so that a script which has seen the first line has the second.
 			fmt.Fprintf(cmd.OutOrStdout(), "listening on %s\n%s", r.URL(), invite)
 			return r.Serve(ctx)
 		},
 	}
 	cmd.Flags().StringVar(&config.Data, "data", "", "keep accounts and sessions in `DIR` (default: relay in CODEVS_HOME)")
-	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:7420", "listen on this loopback `ADDRESS`; port 0 picks a free one")
+	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:7420", "listen on this `ADDRESS`; port 0 picks a free one")
+	cmd.Flags().StringVar(&config.URL, "url", "", "the `URL` at which clients reach the relay (default: from --listen)")
+	cmd.Flags().BoolVar(&config.TLS, "tls", false, "speak TLS on loopback too")
+	cmd.Flags().StringVar(&config.Cert, "cert", "", "speak TLS with the certificate in this PEM `FILE` (default: the relay's own)")
+	cmd.Flags().StringVar(&config.Key, "key", "", "the PEM `FILE` with the key of --cert")
+	cmd.Flags().BoolVar(&config.Plain, "plain-http", false, "speak plain HTTP off loopback, behind a proxy at --url that adds TLS")
+	cmd.Flags().BoolVar(&resetAdmin, "reset-admin", false, "print a link with which the admin chooses a new password")
 	return cmd
 }
 

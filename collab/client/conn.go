@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"sync"
 	"time"
 
@@ -36,17 +35,15 @@ type conn struct {
 	pings  sync.WaitGroup
 }
 
-// A redirect could lead a password to where the link does not.
-var httpClient = &http.Client{
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-}
-
 // dial connects. An error of update, which gets the relay's updates in order, ends the connection.
 func (l login) dial(ctx context.Context, update func(wire.Update) error) (*conn, error) {
 	dialing, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
-	socket, _, err := websocket.Dial(dialing, l.Relay, &websocket.DialOptions{HTTPClient: httpClient})
+	socket, _, err := websocket.Dial(dialing, l.Relay, &websocket.DialOptions{HTTPClient: l.httpClient()})
 	if err != nil {
+		if err := distrust(l.Relay, err); err != nil {
+			return nil, err
+		}
 		if cause, ok := errors.AsType[*net.OpError](err); ok {
 			err = cause.Err
 		}

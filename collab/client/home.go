@@ -6,10 +6,12 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -49,12 +51,15 @@ type Account struct {
 type login struct {
 	Account
 	Token string `json:"token"`
+	Pin   string `json:"-"` // from logins.Pins
 }
 
 // logins is the file of logins: one for each relay, the latest last.
 type logins struct {
 	Version int     `json:"version"`
 	Logins  []login `json:"logins"`
+	// Pins holds each relay's fingerprint. It outlasts a logout, so that the URL alone logs in again.
+	Pins map[string]string `json:"pins,omitzero"`
 }
 
 // fileVersion is the version of logins.json and session.json.
@@ -88,20 +93,24 @@ func writeJSON(path string, v any) error {
 
 func (h Home) path() string { return filepath.Join(string(h), "logins.json") }
 
-func (h Home) logins() ([]login, error) {
-	var file logins
+func (h Home) logins() (logins, error) {
+	file := logins{Pins: map[string]string{}}
 	if err := readJSON(h.path(), &file); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+		return logins{}, err
 	}
-	return file.Logins, nil
+	for i, l := range file.Logins {
+		file.Logins[i].Pin = file.Pins[l.Relay]
+	}
+	return file, nil
 }
 
 // find returns the login for the relay of a URL or link, or the latest if that is "".
 func (h Home) find(relay string) (login, error) {
-	all, err := h.logins()
+	file, err := h.logins()
 	if err != nil {
 		return login{}, err
 	}
+	all := file.Logins
 	if relay == "" {
 		if len(all) == 0 {
 			return login{}, fmt.Errorf("%w; run codevs login LINK --name NAME", ErrNoLogin)
@@ -128,12 +137,19 @@ func (h Home) replace(relay string, with ...login) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, lock.Unlock()) }()
-	all, err := h.logins()
+	file, err := h.logins()
 	if err != nil {
 		return err
 	}
-	all = slices.DeleteFunc(all, func(l login) bool { return l.Relay == relay })
-	return writeJSON(h.path(), logins{fileVersion, append(all, with...)})
+	pins := map[string]string{}
+	maps.Copy(pins, file.Pins)
+	for _, l := range with {
+		if l.Pin != "" {
+			pins[relay] = l.Pin
+		}
+	}
+	all := slices.DeleteFunc(file.Logins, func(l login) bool { return l.Relay == relay })
+	return writeJSON(h.path(), logins{fileVersion, append(all, with...), pins})
 }
 
 // Login logs in to the relay of a URL or an invite link. With an invite, a name
@@ -147,7 +163,11 @@ func (h Home) Login(ctx context.Context, address, name string, password func() (
 	if request.Password, err = password(); err != nil {
 		return Account{}, err
 	}
-	l := login{Account: Account{link.Relay, name}}
+	known, err := h.logins()
+	if err != nil {
+		return Account{}, err
+	}
+	l := login{Account: Account{link.Relay, name}, Pin: cmp.Or(link.Pin, known.Pins[link.Relay])}
 	var token wire.Secret
 	if err := l.call(ctx, wire.MethodLogin, request, &token); err != nil {
 		return Account{}, err
@@ -176,6 +196,9 @@ func (h Home) Logout(ctx context.Context, relay string) (Account, error) {
 // ensureLogin returns a login for link's relay, which is name's unless that is "".
 func (h Home) ensureLogin(ctx context.Context, link wire.Link, name string, password func() (string, error)) (login, error) {
 	l, err := h.find(link.Relay)
+	if l.Pin != "" && link.Pin != "" && l.Pin != link.Pin { // trusting another key takes a login of its own
+		return login{}, fmt.Errorf("cannot trust the link to %s: %w", link.Relay, errPin)
+	}
 	if name == "" {
 		if errors.Is(err, ErrNoLogin) {
 			err = fmt.Errorf("%w to %s; say who you are with --name NAME", ErrNoLogin, link.Relay)

@@ -77,7 +77,7 @@ func (h Home) vacant(dir string) (Session, error) {
 }
 
 func (s Session) taken() error {
-	return refusal{fmt.Errorf("%s is in the session %s already; to leave that, delete its %s folder", s.Dir, s.Name, stateDir)}
+	return refusal{fmt.Errorf("%s is in the session %s already; to leave that, run codevs session leave", s.Dir, s.Name)}
 }
 
 // Create makes an empty session on a relay, or on the one last logged in to if
@@ -154,16 +154,7 @@ func (s Session) dial(ctx context.Context, update func(wire.Update) error) (*con
 
 // Invite returns a link with which anyone can join as an "editor" or a "viewer", until it expires.
 func (s Session) Invite(ctx context.Context, role string, life time.Duration) (string, error) {
-	l, err := s.home.find(s.Relay)
-	if err != nil {
-		return "", err
-	}
-	var invite wire.Secret
-	request := wire.Invite{Session: s.ID, Role: wire.Role(role), Seconds: int64(life / time.Second)}
-	if err := l.call(ctx, wire.MethodInvite, request, &invite); err != nil {
-		return "", err
-	}
-	return wire.Link{Relay: s.Relay, Invite: invite.Secret}.String(), nil
+	return s.home.invite(ctx, s.Relay, wire.MethodInvite, wire.Invite{Session: s.ID, Role: wire.Role(role), Seconds: int64(life / time.Second)})
 }
 
 // A Step is one line of a session's history.

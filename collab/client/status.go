@@ -18,6 +18,7 @@ type Status struct {
 	Relay     string   `json:"relay"`
 	Account   string   `json:"account,omitempty"`
 	Role      string   `json:"role,omitempty"`
+	Frozen    bool     `json:"frozen,omitempty"`
 	Holder    string   `json:"holder,omitempty"`  // the process that keeps the folder in step
 	Offline   string   `json:"offline,omitempty"` // why the relay could not be asked
 	Step      uint64   `json:"step"`              // the last one seen here
@@ -50,6 +51,7 @@ func (s Session) Status(ctx context.Context) (status Status, err error) {
 		status.Offline = err.Error()
 	}
 	status.Account, status.Role, status.RelayStep = l.Name, string(info.Role), info.Seq
+	status.Frozen = info.Frozen
 	return status, nil
 }
 

@@ -31,11 +31,13 @@ const (
 	keyAdmin      = "admin"
 )
 
-const adminInviteLife, maxInviteLife = 24 * time.Hour, 366 * 24 * time.Hour
+const adminInviteLife, userInviteLife, maxInviteLife = 24 * time.Hour, 7 * 24 * time.Hour, 366 * 24 * time.Hour
 
 type account struct {
 	Name     string   `json:"name"`
 	Password password `json:"password"`
+	Disabled bool     `json:"disabled,omitzero"`
+	Epoch    int      `json:"epoch,omitzero"` // tokens and invites of an earlier one are void
 }
 
 // A password is an argon2id hash with its own costs, so that they can be raised.
@@ -49,21 +51,25 @@ type password struct {
 type token struct {
 	Account string    `json:"account"`
 	Issued  time.Time `json:"issued"`
+	Epoch   int       `json:"epoch,omitzero"`
 }
 
-// An invite without a session makes the first account.
+// An invite is to a session, or sets the password of an account, or else makes the first account.
 type invite struct {
 	Session string    `json:"session,omitzero"`
 	Role    wire.Role `json:"role,omitzero"`
 	By      string    `json:"by,omitzero"`
 	Expires time.Time `json:"expires"`
+	Seq     uint64    `json:"seq,omitzero"` // the session's last step when it was made
+	Account string    `json:"account,omitzero"`
+	Epoch   int       `json:"epoch,omitzero"` // the account's, if it exists
 }
 
 var (
 	accountName = regexp.MustCompile(`^[\pL_][\pL\pN_.-]*$`)
 
 	errPassword = jsonrpc2.NewError(wire.CodeUnauthorized, "wrong name or password (a new account needs an invite link)")
-	errInvite   = jsonrpc2.NewError(wire.CodeForbidden, "the invite is unknown, used up or expired; ask for a new one")
+	errInvite   = jsonrpc2.NewError(wire.CodeForbidden, "the invite is unknown, used up, revoked or expired; ask for a new one")
 )
 
 // accounts says who a client is.
@@ -123,11 +129,18 @@ func (a *accounts) invite(ctx context.Context, secret string) (inv invite, err e
 	return inv, err
 }
 
+func checkName(name string) error {
+	if !accountName.MatchString(name) || utf8.RuneCountInString(name) > 40 {
+		return jsonrpc2.NewError(wire.CodeUnauthorized,
+			"a name starts with a letter, and has up to 40 letters, digits, dots, hyphens and underscores")
+	}
+	return nil
+}
+
 // login returns the account's name as it was first spelled, and a new token.
 func (a *accounts) login(ctx context.Context, l wire.Login) (name, secret string, err error) {
-	if !accountName.MatchString(l.Name) || utf8.RuneCountInString(l.Name) > 40 {
-		return "", "", jsonrpc2.NewError(wire.CodeUnauthorized,
-			"a name starts with a letter, and has up to 40 letters, digits, dots, hyphens and underscores")
+	if err := checkName(l.Name); err != nil {
+		return "", "", err
 	}
 	if l.Password == "" {
 		return "", "", jsonrpc2.NewError(wire.CodeUnauthorized, "the password is empty")
@@ -137,37 +150,50 @@ func (a *accounts) login(ctx context.Context, l wire.Login) (name, secret string
 	switch {
 	case err != nil:
 	case raw == nil && l.Invite != "":
-		acc.Name, err = l.Name, a.register(ctx, l)
+		acc, err = a.register(ctx, l)
+	case raw != nil && a.resets(ctx, l, acc):
+		err = a.reset(ctx, &acc, l.Password)
 	default:
 		err = a.verify(acc, l.Password)
 	}
+	if err == nil && acc.Disabled {
+		err = jsonrpc2.NewError(wire.CodeUnauthorized, "the relay's admin has disabled this account")
+	}
 	if err == nil {
-		secret, err = a.issue(ctx, tableTokens, token{acc.Name, a.now()})
+		secret, err = a.issue(ctx, tableTokens, token{acc.Name, a.now(), acc.Epoch})
 	}
 	return acc.Name, secret, err
 }
 
-func (a *accounts) register(ctx context.Context, l wire.Login) error {
+func (a *accounts) register(ctx context.Context, l wire.Login) (acc account, err error) {
 	inv, err := a.invite(ctx, l.Invite)
 	if err != nil {
-		return err
+		return acc, err
 	}
-	pw := newPassword()
-	a.hashing.Lock()
-	pw.Hash = pw.hash(l.Password)
-	a.hashing.Unlock()
-	raw, err := wire.Marshal(account{l.Name, pw})
+	if inv.Account != "" && !strings.EqualFold(inv.Account, l.Name) {
+		return acc, jsonrpc2.Errorf(wire.CodeForbidden, "this link is for the name %s", inv.Account)
+	}
+	acc = account{Name: l.Name, Password: a.hashed(l.Password), Epoch: inv.Epoch + 1}
+	raw, err := wire.Marshal(acc)
 	if err != nil {
-		return err
+		return acc, err
 	}
 	swaps := []store.Swap{{Table: tableAccounts, Key: strings.ToLower(l.Name), New: raw}}
-	if inv.Session == "" {
+	if inv.Session == "" && inv.Account == "" {
 		swaps = append(swaps, store.Swap{Table: tableRelay, Key: keyAdmin, New: []byte(l.Name)})
 	}
 	if err = a.store.Swap(ctx, swaps...); errors.Is(err, store.ErrConflict) {
-		return errInvite
+		err = errInvite
 	}
-	return err
+	return acc, err
+}
+
+func (a *accounts) hashed(text string) password {
+	a.hashing.Lock()
+	defer a.hashing.Unlock()
+	pw := newPassword()
+	pw.Hash = pw.hash(text)
+	return pw
 }
 
 // verify takes as long for the zero account as for a real one.
@@ -202,20 +228,25 @@ func (p password) hash(text string) []byte {
 func (a *accounts) identify(ctx context.Context, secret string) (string, error) {
 	var t token
 	raw, err := a.load(ctx, tableTokens, digest(secret), &t)
-	if raw == nil && err == nil {
+	var acc account
+	if raw != nil && err == nil {
+		raw, err = a.load(ctx, tableAccounts, strings.ToLower(t.Account), &acc)
+	}
+	if err == nil && (raw == nil || acc.Epoch != t.Epoch) {
 		err = jsonrpc2.NewError(wire.CodeUnauthorized, "this login is no longer valid; run codevs login")
 	}
 	return t.Account, err
 }
 
-func (a *accounts) revoke(ctx context.Context, secret string) error {
-	swap := store.Swap{Table: tableTokens, Key: digest(secret)}
+// forget deletes a record.
+func (a *accounts) forget(ctx context.Context, table, key string) error {
+	swap := store.Swap{Table: table, Key: key}
 	var err error
 	if swap.Old, err = a.store.Get(ctx, swap.Table, swap.Key); err == nil {
 		err = a.store.Swap(ctx, swap)
 	}
 	if errors.Is(err, store.ErrConflict) {
-		return nil // revoked meanwhile
+		return nil // deleted meanwhile
 	}
 	return err
 }

@@ -24,12 +24,7 @@ func clock() (set func(*Relay), pass func(time.Duration)) {
 		func(d time.Duration) { passed.Add(int64(d)) }
 }
 
-func TestOnlyLoopbackAndNoWebPages(t *testing.T) {
-	for _, address := range []string{":7420", "0.0.0.0:7420", "[::]:7420", "192.0.2.1:7420", "relay.example:7420"} {
-		if err := checkAddress(address); err == nil || !strings.Contains(err.Error(), "loopback") {
-			t.Errorf("%s: %v", address, err)
-		}
-	}
+func TestNoWebPages(t *testing.T) {
 	s := newSite(t, nil)
 	for _, c := range []struct{ host, origin string }{{"", "https://site.example"}, {"", "null"}, {"site.example", "http://site.example"}} {
 		_, response, err := websocket.Dial(t.Context(), s.URL(), &websocket.DialOptions{Host: c.host, HTTPHeader: http.Header{"Origin": {c.origin}}})
@@ -136,8 +131,11 @@ func TestRoles(t *testing.T) {
 	if verdict := c.submit(3, insert(0, "x")); verdict.Refusal == nil || verdict.Refusal.Stale {
 		t.Errorf("a viewer's step: %+v", verdict)
 	}
-	must(t, c.call(wire.MethodAccept, wire.Secret{Secret: s.invite(wire.Editor)}, nil))
+	must(t, s.dial(token).call(wire.MethodAccept, wire.Secret{Secret: s.invite(wire.Editor)}, nil))
+	<-c.conn.Done() // so that it comes back in its new role
+	c = s.dial(token)
 	must(t, c.call(wire.MethodAccept, wire.Secret{Secret: viewer}, nil))
+	must(t, c.call(wire.MethodJoin, wire.Join{Session: s.session}, nil))
 	if verdict := c.submit(4, insert(0, "y")); verdict.Refusal != nil || s.text() != "y" {
 		t.Errorf("an editor's step: %+v", verdict)
 	}

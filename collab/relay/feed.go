@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"go.lsp.dev/jsonrpc2"
 
@@ -104,13 +105,16 @@ func (f *feed) next(after uint64) ([][]byte, <-chan struct{}, error) {
 }
 
 // follow sends conn the snapshot, if any, and the steps after a number, until conn ends.
-func (f *feed) follow(conn jsonrpc2.Conn, snapshot *wire.Snapshot, after uint64) error {
+func (f *feed) follow(conn jsonrpc2.Conn, snapshot *wire.Snapshot, after uint64, dropped *atomic.Bool) error {
 	ctx := context.Background()
 	if err := conn.Notify(ctx, wire.MethodUpdate, wire.Update{Snapshot: snapshot}); err != nil {
 		return err
 	}
 	for {
 		steps, grown, err := f.next(after)
+		if dropped.Load() { // the socket may take a moment to close
+			return nil
+		}
 		if len(steps) > 0 && err == nil {
 			err = conn.Notify(ctx, wire.MethodUpdate, update(steps))
 		}

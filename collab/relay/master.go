@@ -17,6 +17,7 @@ type master struct {
 	name    string
 	members map[string]wire.Role
 	files   *tree.Tree
+	frozen  bool
 
 	unsaved, unsavedBytes int // the steps since the last snapshot
 }
@@ -26,6 +27,7 @@ type saved struct {
 	wire.Snapshot
 	Name    string               `json:"name"`
 	Members map[string]wire.Role `json:"members"`
+	Frozen  bool                 `json:"frozen,omitzero"`
 }
 
 // snapshotEvery bounds the steps that loading a session replays.
@@ -40,7 +42,7 @@ func loadMaster(ctx context.Context, db store.Store, session string) (*master, e
 	if err != nil {
 		return nil, fmt.Errorf("snapshot of session %s: %w", session, err)
 	}
-	m := &master{at: state.At, name: state.Name, members: state.Members}
+	m := &master{at: state.At, name: state.Name, members: state.Members, frozen: state.Frozen}
 	if m.files, err = tree.New(state.Files); err != nil {
 		return nil, fmt.Errorf("%w: snapshot of session %s: %w", store.ErrDamaged, session, err)
 	}
@@ -79,6 +81,10 @@ func (m *master) apply(step wire.Step, size int) error {
 			m.name = act.Name
 		}
 		maps.Copy(m.members, act.Members)
+		maps.DeleteFunc(m.members, func(_ string, role wire.Role) bool { return role == "" })
+		if act.Frozen != nil {
+			m.frozen = *act.Frozen
+		}
 	}
 	m.at = step.Mark
 	m.unsaved++
@@ -95,5 +101,5 @@ func (m *master) snapshotDue() bool {
 // save returns a copy that later steps leave alone. It shares the texts.
 func (m *master) save() saved {
 	m.unsaved, m.unsavedBytes = 0, 0
-	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members)}
+	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members), m.frozen}
 }

@@ -39,7 +39,7 @@ func (p *peer) asMember(id string, f func(*session) error) error {
 }
 
 func (p *peer) describe(s *session) wire.Session {
-	return wire.Session{ID: s.id, Name: s.master.name, Role: s.master.members[p.account], Seq: s.master.at.Seq}
+	return wire.Session{ID: s.id, Name: s.master.name, Role: s.master.members[p.account], Seq: s.master.at.Seq, Frozen: s.master.frozen}
 }
 
 // act adds a step that changes the session itself.
@@ -47,12 +47,16 @@ func (p *peer) act(s *session, summary string, act wire.Act) error {
 	return s.add(wire.Step{Mark: wire.Mark{ID: tree.NewID()}, Author: p.account, Summary: summary, Act: &act})
 }
 
-func (p *peer) create(_ context.Context, c wire.Create) (info wire.Session, err error) {
+func (p *peer) create(ctx context.Context, c wire.Create) (info wire.Session, err error) {
 	if strings.TrimSpace(c.Name) == "" || utf8.RuneCountInString(c.Name) > 100 ||
 		strings.ContainsFunc(c.Name, func(r rune) bool { return !unicode.IsGraphic(r) }) {
 		return info, jsonrpc2.NewError(jsonrpc2.InvalidParams, "a session's name is 1 to 100 printable characters")
 	}
-	err = p.atTurn(tree.NewID(), func(s *session) error {
+	id := tree.NewID()
+	if err := p.relay.accounts.seat(ctx, p.account, id, 0); err != nil {
+		return info, err
+	}
+	err = p.atTurn(id, func(s *session) error {
 		err := p.act(s, "created the session "+c.Name, wire.Act{Name: c.Name, Members: map[string]wire.Role{p.account: wire.Host}})
 		info = p.describe(s)
 		return err
@@ -71,25 +75,22 @@ func (p *peer) info(_ context.Context, i wire.Info) (info wire.Session, err erro
 	return info, err
 }
 
-func (p *peer) invite(ctx context.Context, i wire.Invite) (wire.Secret, error) {
+func (p *peer) invite(ctx context.Context, i wire.Invite) (wire.Invited, error) {
 	if i.Role != wire.Editor && i.Role != wire.Viewer {
-		return wire.Secret{}, jsonrpc2.NewError(jsonrpc2.InvalidParams, "an invite is for an editor or a viewer")
+		return wire.Invited{}, jsonrpc2.NewError(jsonrpc2.InvalidParams, "an invite is for an editor or a viewer")
 	}
 	if i.Seconds < 1 || i.Seconds > int64(maxInviteLife.Seconds()) {
-		return wire.Secret{}, jsonrpc2.NewError(jsonrpc2.InvalidParams, "an invite lasts between a second and a year")
+		return wire.Invited{}, jsonrpc2.NewError(jsonrpc2.InvalidParams, "an invite lasts between a second and a year")
 	}
-	err := p.asMember(i.Session, func(s *session) error {
-		if s.master.members[p.account] != wire.Host {
-			return jsonrpc2.NewError(wire.CodeForbidden, "only the session's host can invite")
-		}
+	inv := invite{Session: i.Session, Role: i.Role, By: p.account, Expires: p.relay.accounts.now().Add(time.Duration(i.Seconds) * time.Second)}
+	err := p.asHost(i.Session, "invite", func(s *session) error {
+		inv.Seq = s.master.at.Seq
 		return nil
 	})
 	if err != nil {
-		return wire.Secret{}, err
+		return wire.Invited{}, err
 	}
-	a := p.relay.accounts
-	secret, err := a.issue(ctx, tableInvites, invite{i.Session, i.Role, p.account, a.now().Add(time.Duration(i.Seconds) * time.Second)})
-	return wire.Secret{Secret: secret}, err
+	return p.invited(ctx, inv)
 }
 
 // accept makes the peer's account a member. An invite never lowers a role.
@@ -106,7 +107,10 @@ func (p *peer) accept(ctx context.Context, secret wire.Secret) (info wire.Sessio
 			return errInvite
 		}
 		if role := s.master.members[p.account]; !role.Edits() && role != inv.Role {
-			err = p.act(s, fmt.Sprintf("joined as %s", inv.Role), wire.Act{Members: map[string]wire.Role{p.account: inv.Role}})
+			if err := p.relay.accounts.admits(ctx, inv, p.account); err != nil {
+				return err
+			}
+			err = p.setRole(s, fmt.Sprintf("joined as %s", inv.Role), wire.Member{Name: p.account, Role: inv.Role})
 		}
 		info = p.describe(s)
 		return err
@@ -126,6 +130,7 @@ func (p *peer) join(_ context.Context, j wire.Join) (info wire.Session, err erro
 			snapshot = &wire.Snapshot{At: s.master.at, Files: s.master.files.Files()}
 			j.Since = snapshot.At
 		}
+		p.place.Store(&place{s.id, p.account})
 		joined, info = p.relay.acquire(s.id), p.describe(s)
 		return err
 	})
@@ -138,7 +143,7 @@ func (p *peer) join(_ context.Context, j wire.Join) (info wire.Session, err erro
 	p.joined = joined
 	p.feeding.Go(func() {
 		defer p.hangUp()
-		if err := joined.feed.follow(p.conn, snapshot, j.Since.Seq); err != nil {
+		if err := joined.feed.follow(p.conn, snapshot, j.Since.Seq, &p.dropped); err != nil {
 			p.relay.log.Info("member dropped", zap.String("session", joined.id), zap.Error(err))
 		}
 	})

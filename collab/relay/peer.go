@@ -22,6 +22,8 @@ type peer struct {
 	socket  *websocket.Conn
 	conn    jsonrpc2.Conn
 	token   atomic.Pointer[string] // read by other peers, when they log out
+	place   atomic.Pointer[place]  // read by other peers, when they change a role
+	dropped atomic.Bool            // it is being hung up on, and has no rights meanwhile
 	feeding sync.WaitGroup
 
 	// Only handlers use these.
@@ -47,6 +49,18 @@ var methods = map[string]method{
 	wire.MethodJoin:   {false, decoding((*peer).join)},
 	wire.MethodSubmit: {false, decoding((*peer).submit)},
 	wire.MethodLog:    {false, decoding((*peer).log)},
+
+	wire.MethodList:       {false, decoding((*peer).list)},
+	wire.MethodMembers:    {false, decoding((*peer).members)},
+	wire.MethodRole:       {false, decoding((*peer).role)},
+	wire.MethodLeave:      {false, decoding((*peer).leave)},
+	wire.MethodDelete:     {false, decoding((*peer).delete)},
+	wire.MethodInvites:    {false, decoding((*peer).invites)},
+	wire.MethodRevoke:     {false, decoding((*peer).revoke)},
+	wire.MethodFreeze:     {false, decoding((*peer).freeze)},
+	wire.MethodUsers:      {false, decoding((*peer).users)},
+	wire.MethodUserInvite: {false, decoding((*peer).userInvite)},
+	wire.MethodUserEnable: {false, decoding((*peer).userEnable)},
 }
 
 func decoding[P, R any](f func(*peer, context.Context, P) (R, error)) func(*peer, context.Context, []byte) (any, error) {
@@ -83,6 +97,8 @@ func (p *peer) handle(ctx context.Context, req *jsonrpc2.Request) (any, error) {
 		return nil, nil
 	case !p.greeted && req.Method() != wire.MethodHello:
 		return nil, jsonrpc2.NewError(wire.CodeVersion, "a connection starts with hello")
+	case p.dropped.Load():
+		return nil, jsonrpc2.NewError(wire.CodeUnavailable, "the relay is closing this connection")
 	case !known:
 		return nil, jsonrpc2.ErrMethodNotFound
 	case !m.public && p.account == "":
@@ -134,6 +150,9 @@ func (p *peer) login(ctx context.Context, l wire.Login) (wire.Secret, error) {
 		return wire.Secret{}, err
 	}
 	p.token.Store(&secret)
+	if _, err := p.relay.accounts.identify(ctx, secret); err != nil { // it was disabled meanwhile
+		return wire.Secret{}, err
+	}
 	p.become(account)
 	p.relay.log.Info("login", zap.String("account", account))
 	return wire.Secret{Secret: secret}, nil
@@ -142,7 +161,7 @@ func (p *peer) login(ctx context.Context, l wire.Login) (wire.Secret, error) {
 // logout revokes the peer's token, and ends the other connections that use it.
 func (p *peer) logout(ctx context.Context, _ struct{}) (struct{}, error) {
 	secret := *p.token.Load()
-	if err := p.relay.accounts.revoke(ctx, secret); err != nil {
+	if err := p.relay.accounts.forget(ctx, tableTokens, digest(secret)); err != nil {
 		return struct{}{}, err
 	}
 	p.account = ""

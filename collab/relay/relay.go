@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -26,14 +25,21 @@ import (
 // Config says where a relay keeps its data and where it listens.
 type Config struct {
 	Data   string      // a folder; made if it is missing
-	Listen string      // host:port on loopback; port 0 picks a free one
+	Listen string      // host:port; port 0 picks a free one
 	Log    *zap.Logger // may be nil
+
+	// Off loopback the relay speaks TLS, with a certificate that it keeps in Data.
+	TLS       bool   // on loopback too
+	Cert, Key string // PEM files to use in place of its own; they imply TLS
+	Plain     bool   // no TLS, as a proxy at URL adds it
+	URL       string // where clients reach the relay, if not at Listen
 }
 
 // A Relay is a store and a socket. [Relay.Serve] runs it, and releases both.
 type Relay struct {
 	log      *zap.Logger
 	listener net.Listener
+	link     wire.Link
 	store    store.Store
 	accounts *accounts
 	running  sync.WaitGroup // connections, sequencers and snapshots
@@ -46,7 +52,7 @@ type Relay struct {
 
 // Open opens the store and starts to listen.
 func Open(config Config) (*Relay, error) {
-	if err := checkAddress(config.Listen); err != nil {
+	if err := config.check(); err != nil {
 		return nil, err
 	}
 	listener, err := net.Listen("tcp", config.Listen)
@@ -57,26 +63,21 @@ func Open(config Config) (*Relay, error) {
 	if err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
-	return &Relay{
+	r := &Relay{
 		log: cmp.Or(config.Log, zap.NewNop()), listener: listener, store: db, accounts: newAccounts(db),
 		peers: map[*peer]bool{}, sessions: map[string]*session{},
-	}, nil
-}
-
-func checkAddress(address string) error {
-	host, _, err := net.SplitHostPort(address)
-	if err != nil {
-		return fmt.Errorf("cannot listen on %q: give a host and a port, as in 127.0.0.1:7420", address)
 	}
-	if !wire.Loopback(host) {
-		return fmt.Errorf("cannot listen on %q: the relay does not encrypt, so it listens on loopback only "+
-			"(127.0.0.1, [::1] or localhost); reach it from other machines through an SSH tunnel", address)
+	if err := errors.Join(r.secure(config), r.accounts.seatAll(context.Background())); err != nil {
+		return nil, errors.Join(err, listener.Close(), db.Close())
 	}
-	return nil
+	return r, nil
 }
 
 // URL returns the address at which clients reach the relay.
-func (r *Relay) URL() string { return "http://" + r.listener.Addr().String() }
+func (r *Relay) URL() string { return r.link.Relay }
+
+// Link returns the URL with the fingerprint of the relay's certificate, if it has one.
+func (r *Relay) Link() string { return r.link.String() }
 
 // AdminInvite returns a link that makes the first account, or "" if there is one.
 func (r *Relay) AdminInvite(ctx context.Context) (string, error) {
@@ -84,7 +85,7 @@ func (r *Relay) AdminInvite(ctx context.Context) (string, error) {
 	if secret == "" {
 		return "", err
 	}
-	return wire.Link{Relay: r.URL(), Invite: secret}.String(), nil
+	return wire.Link{Relay: r.URL(), Invite: secret, Pin: r.link.Pin}.String(), nil
 }
 
 // Serve answers clients until ctx ends.
@@ -163,6 +164,7 @@ func (r *Relay) disconnect(match func(*peer) bool) {
 	defer r.mu.Unlock()
 	for p := range r.peers {
 		if match(p) {
+			p.dropped.Store(true)
 			r.running.Go(p.hangUp)
 		}
 	}

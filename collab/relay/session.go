@@ -121,6 +121,9 @@ func (s *session) snapshot(state saved) {
 
 // add numbers a step and applies it to the master, or changes nothing.
 func (s *session) add(step wire.Step) error {
+	if s.master.frozen && len(step.Changes) > 0 {
+		return errFrozen
+	}
 	step.Seq, step.Time = s.master.at.Seq+1, time.Now().UTC().Truncate(time.Millisecond)
 	raw, err := wire.Marshal(step)
 	if err == nil {

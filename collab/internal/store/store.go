@@ -21,6 +21,8 @@ var (
 type Store interface {
 	// Get returns a record, or nil if there is none.
 	Get(ctx context.Context, table, key string) ([]byte, error)
+	// List returns the records of a table by key.
+	List(ctx context.Context, table string) (map[string][]byte, error)
 	// Swap makes all of swaps, or none and returns [ErrConflict].
 	Swap(ctx context.Context, swaps ...Swap) error
 
@@ -30,6 +32,10 @@ type Store interface {
 	// Steps returns one page of the steps that follow the number after. It is
 	// empty only at the end of the log.
 	Steps(ctx context.Context, session string, after uint64) ([][]byte, error)
+	// Logs returns the sessions that have a log, in any order.
+	Logs(ctx context.Context) ([]string, error)
+	// Drop erases a session's log and snapshot. Nothing else may write them meanwhile.
+	Drop(ctx context.Context, session string) error
 
 	// SaveSnapshot keeps the state after step seq, unless a later one is kept.
 	SaveSnapshot(ctx context.Context, session string, seq uint64, state []byte) error

@@ -1,6 +1,9 @@
 package wire
 
 import (
+	"crypto/sha256"
+	"crypto/x509"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -17,14 +20,35 @@ const InvitePath = "/invite/"
 type Link struct {
 	Relay  string // with no slash at the end
 	Invite string
+	Pin    string // the relay's [Fingerprint], which follows a # at the end
 }
 
 // String returns the link as people pass it on.
 func (l Link) String() string {
-	if l.Invite == "" {
-		return l.Relay
+	text := l.Relay
+	if l.Invite != "" {
+		text += InvitePath + l.Invite
 	}
-	return l.Relay + InvitePath + l.Invite
+	if l.Pin != "" {
+		text += "#" + l.Pin
+	}
+	return text
+}
+
+// Encrypted reports whether the link calls for TLS.
+func (l Link) Encrypted() bool { return strings.HasPrefix(l.Relay, "https:") }
+
+// Local reports whether the link works on this machine alone.
+func (l Link) Local() bool {
+	u, err := url.Parse(l.Relay)
+	return err == nil && Loopback(u.Hostname())
+}
+
+// Fingerprint returns the SHA-256 of a certificate's public key, in hex. It
+// outlasts a renewal that keeps the key.
+func Fingerprint(cert *x509.Certificate) string {
+	sum := sha256.Sum256(cert.RawSubjectPublicKeyInfo)
+	return hex.EncodeToString(sum[:])
 }
 
 // ParseLink reads an invite link or the URL of a relay.
@@ -37,10 +61,12 @@ func ParseLink(text string) (Link, error) {
 		return Link{}, fmt.Errorf("%q is not this machine, and passwords and models cross no network unencrypted", u.Host)
 	}
 	prefix, invite, invited := strings.Cut(u.EscapedPath(), InvitePath)
-	if invite = strings.TrimSuffix(invite, "/"); invited && !tree.ValidID(invite) {
+	pin, err := hex.DecodeString(u.Fragment)
+	badPin := u.Fragment != "" && (err != nil || len(pin) != sha256.Size || u.Scheme != "https")
+	if invite = strings.TrimSuffix(invite, "/"); badPin || invited && !tree.ValidID(invite) {
 		return Link{}, errors.New("the invite link is cut short or mistyped")
 	}
-	return Link{u.Scheme + "://" + strings.ToLower(u.Host) + strings.TrimRight(prefix, "/"), invite}, nil
+	return Link{u.Scheme + "://" + strings.ToLower(u.Host) + strings.TrimRight(prefix, "/"), invite, hex.EncodeToString(pin)}, nil
 }
 
 // Loopback reports whether host names this machine to itself alone.

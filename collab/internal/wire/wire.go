@@ -94,6 +94,8 @@ type Session struct {
 	Name string `json:"name"`
 	Role Role   `json:"role"`
 	Seq  uint64 `json:"seq"` // of its last step
+
+	Frozen bool `json:"frozen,omitzero"`
 }
 
 // Info asks for a [Session].
@@ -148,7 +150,8 @@ type Step struct {
 // An Act changes the session itself. Clients pass over acts that they do not know.
 type Act struct {
 	Name    string          `json:"name,omitzero"`    // the session's name from now on
-	Members map[string]Role `json:"members,omitzero"` // the accounts whose role changes
+	Members map[string]Role `json:"members,omitzero"` // the accounts whose role changes; "" removes one
+	Frozen  *bool           `json:"frozen,omitzero"`
 }
 
 // A Submission offers a step. Sent again unchanged, it is applied once.

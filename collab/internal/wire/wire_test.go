@@ -14,17 +14,21 @@ import (
 )
 
 func TestParseLink(t *testing.T) {
+	pin := strings.Repeat("0f", 32)
 	for text, want := range map[string]Link{
-		"http://127.0.0.1:7420":                {"http://127.0.0.1:7420", ""},
-		"http://LOCALHOST:1/\n":                {"http://localhost:1", ""},
-		"http://[::1]:7420/invite/ABC":         {"http://[::1]:7420", "ABC"},
-		"https://relay.example/a/invite/ABC/":  {"https://relay.example/a", "ABC"},
-		"http://relay.example/invite/ABC":      {},
-		"http://127.0.0.1.example/invite/ABC":  {},
-		"http://127.0.0.1:7420/invite/":        {},
-		"http://127.0.0.1:7420/invite/../../x": {},
-		"127.0.0.1:7420":                       {},
-		"":                                     {},
+		"http://127.0.0.1:7420":                 {"http://127.0.0.1:7420", "", ""},
+		"http://LOCALHOST:1/\n":                 {"http://localhost:1", "", ""},
+		"http://[::1]:7420/invite/ABC":          {"http://[::1]:7420", "ABC", ""},
+		"https://relay.example/a/invite/ABC/":   {"https://relay.example/a", "ABC", ""},
+		"https://relay.example/invite/A#" + pin: {"https://relay.example", "A", pin},
+		"https://relay.example#" + pin[2:]:      {},
+		"http://127.0.0.1:7420#" + pin:          {},
+		"http://relay.example/invite/ABC":       {},
+		"http://127.0.0.1.example/invite/ABC":   {},
+		"http://127.0.0.1:7420/invite/":         {},
+		"http://127.0.0.1:7420/invite/../../x":  {},
+		"127.0.0.1:7420":                        {},
+		"":                                      {},
 	} {
 		if got, err := ParseLink(text); got != want || (err != nil) != (want == Link{}) {
 			t.Errorf("%q: got %+v, %v", text, got, err)
