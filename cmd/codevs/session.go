@@ -47,7 +47,7 @@ func printResult(cmd *cobra.Command, verb string, folder *client.Folder, result 
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s at step %d\n", verb, printable(folder.Session().Name), countFiles(result.Files), result.Step)
-	if result.Faults > 0 {
+	if result.Faults > 0 || result.Drafts > 0 {
 		return errReported
 	}
 	return nil
@@ -62,6 +62,7 @@ func countFiles(n int) string {
 
 func newCreateCommand() *cobra.Command {
 	var relay string
+	var guarded bool
 	cmd := &cobra.Command{
 		Use:     "create NAME",
 		Short:   "Share the current folder in a new session",
@@ -69,7 +70,11 @@ func newCreateCommand() *cobra.Command {
 		Example: "  codevs session create aircraft",
 		Args:    cobra.ExactArgs(1),
 		RunE: withHome(func(cmd *cobra.Command, home client.Home, args []string) error {
-			folder, err := home.Create(cmd.Context(), ".", args[0], relay, folderOptions(cmd))
+			create := home.Create
+			if guarded {
+				create = home.CreateGuarded
+			}
+			folder, err := create(cmd.Context(), ".", args[0], relay, folderOptions(cmd))
 			if err != nil {
 				return err
 			}
@@ -78,6 +83,7 @@ func newCreateCommand() *cobra.Command {
 		}),
 	}
 	cmd.Flags().StringVar(&relay, "relay", "", "the relay's `URL` (default: the one last logged in to)")
+	cmd.Flags().BoolVar(&guarded, "guarded", false, "keep the session free of errors: a change that adds one stays its author's draft")
 	return cmd
 }
 
@@ -136,7 +142,7 @@ func newSyncCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "sync",
 		Short:   "Send what changed on disk, and fetch the rest",
-		Long:    "Send what changed on disk, and fetch the rest. The exit status is 1 if something was refused or could not be merged.",
+		Long:    "Send what changed on disk, and fetch the rest. The exit status is 1 if something was refused, could not be merged, or is still a draft.",
 		Example: "  codevs session sync --watch",
 		Args:    cobra.NoArgs,
 		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {

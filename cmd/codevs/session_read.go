@@ -58,6 +58,9 @@ func newStatusCommand() *cobra.Command {
 	}, func(w io.Writer, s client.Status) {
 		line := func(label, value string) { fmt.Fprintf(w, "%-9s%s\n", label+":", printable(value)) }
 		line("session", s.Session)
+		if s.Guarded {
+			line("mode", "guarded")
+		}
 		line("folder", s.Folder)
 		line("relay", s.Relay)
 		if s.Offline != "" {
@@ -68,6 +71,9 @@ func newStatusCommand() *cobra.Command {
 			line("step", fmt.Sprintf("%d of %d", s.Step, s.RelayStep))
 		}
 		line("unsent", cmp.Or(strings.Join(s.Unsent, ", "), "nothing"))
+		for _, d := range s.Drafts {
+			line("draft", d.File+": "+d.What+": "+d.Reason)
+		}
 		line("held by", cmp.Or(s.Holder, "nobody"))
 	})
 }

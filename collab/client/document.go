@@ -145,7 +145,10 @@ func (d *Document) Changed(version int32, text string, edits []source.Edit) {
 }
 
 // Saved says that the editor has written the buffer to disk.
-func (d *Document) Saved() { d.folder.wakeDisk.raise() }
+func (d *Document) Saved() {
+	d.folder.hurry()
+	d.folder.wakeDisk.raise()
+}
 
 // Close ends the document. Its typing stays shared, saved or not, and the file
 // on disk follows the session from now on.

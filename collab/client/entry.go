@@ -128,6 +128,9 @@ func (f *Folder) edit(e *entry, op ot.Op, path string, from *Document) {
 			observer{f}.Revived(e.file)
 		}
 	}
+	if from != nil {
+		f.keystroke()
+	}
 	f.changed(e, op, from)
 	f.wakeSender.raise()
 }

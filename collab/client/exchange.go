@@ -11,10 +11,13 @@ import (
 // An exchange is one connection of a folder to its session. It receives by
 // itself; one goroutine at a time calls its methods.
 type exchange struct {
-	folder  *Folder
-	conn    *conn
-	role    wire.Role
-	started bool // the first update has come; under Folder.mu
+	folder *Folder
+	conn   *conn
+	role   wire.Role
+
+	// Under Folder.mu.
+	started  bool   // the first update has come
+	frozenAt uint64 // the step as of which Folder.frozen holds
 }
 
 // connect returns once the replica has all steps that the session had.
@@ -35,13 +38,25 @@ func (f *Folder) connect(ctx context.Context) (x *exchange, err error) {
 		return nil, err
 	}
 	x.role = info.Role
-	f.setOnline(true)
+	f.mu.Lock()
+	defer f.unlock()
+	f.online = true
+	x.freeze(info.Seq, info.Frozen)
 	return x, nil
 }
 
 func (x *exchange) close() {
 	x.conn.close()
-	x.folder.setOnline(false)
+	x.folder.mu.Lock()
+	defer x.folder.unlock()
+	x.folder.online = false
+}
+
+// freeze notes whether the session is frozen at a step, unless a later one has told.
+func (x *exchange) freeze(seq uint64, frozen bool) {
+	if seq >= x.frozenAt {
+		x.frozenAt, x.folder.frozen = seq, frozen
+	}
 }
 
 func (x *exchange) receive(u wire.Update) error {
@@ -64,6 +79,9 @@ func (x *exchange) receive(u wire.Update) error {
 	for _, step := range u.Steps {
 		if err := f.replica.Receive(step); err != nil {
 			return err
+		}
+		if step.Act != nil && step.Act.Frozen != nil {
+			x.freeze(step.Seq, *step.Act.Frozen)
 		}
 	}
 	x.started = true
@@ -125,19 +143,22 @@ func (x *exchange) next() (*wire.Submission, error) {
 	f := x.folder
 	f.mu.Lock()
 	defer f.unlock()
-	if !x.role.Edits() {
-		var fault error
-		if len(f.replica.Ahead()) > 0 {
-			fault = errors.New("you are a viewer in this session, so your changes stay in this folder")
-		}
-		f.report(sending, fault)
-		return nil, nil
-	}
-	sub, held := f.replica.Next()
-	if sub == nil {
+	var sub *wire.Submission
+	var held []error
+	switch ahead, flying := f.replica.Progress(); {
+	case ahead && !x.role.Edits():
+		held = append(held, errors.New("you are a viewer in this session, so your changes stay in this folder"))
+	case ahead && !flying && f.frozen:
+		held = append(held, errors.New("the session is frozen; your changes stay in this folder, and are sent after the thaw"))
+	case f.session.Guarded:
+		sub = f.offer()
+	default:
+		sub, held = f.replica.Next()
 		for i, err := range held {
 			held[i] = fmt.Errorf("not shared: %w", err)
 		}
+	}
+	if sub == nil {
 		f.report(sending, held...)
 		return nil, nil
 	}
@@ -157,8 +178,10 @@ func (x *exchange) settle(sub *wire.Submission, verdict wire.Verdict) (bool, err
 		return false, fmt.Errorf("the relay acknowledged step %d, but sent another", verdict.Seq)
 	}
 	f.replica.Refused()
-	if !verdict.Refusal.Stale {
-		f.report(sending, fmt.Errorf("the relay refused your changes, which stay in this folder: %s", verdict.Refusal.Message))
+	if verdict.Refusal.Stale || f.frozen {
+		f.guard.saved = true // what was due is still due
+		return true, nil
 	}
-	return verdict.Refusal.Stale, nil
+	f.report(sending, fmt.Errorf("the relay refused your changes, which stay in this folder: %s", verdict.Refusal.Message))
+	return false, nil
 }

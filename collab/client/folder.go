@@ -11,6 +11,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/journal"
 	"github.com/codevs-lang/codevs/collab/internal/replica"
 )
@@ -55,6 +56,8 @@ type Folder struct {
 	documents map[*Document]bool
 	saveError error // of the latest commit to the journal
 	online    bool  // a connection has caught up with the log
+	frozen    bool
+	guard     guard
 
 	faults   map[stage][]string // what each stage could not do when it last ran
 	setAside bool               // some text could not be merged
@@ -123,6 +126,7 @@ func newFolder(s Session, options Options) *Folder {
 	return &Folder{
 		session: s, options: options, wakeSender: newSignal(), wakeDisk: newSignal(),
 		documents: map[*Document]bool{}, faults: map[stage][]string{},
+		guard: guard{checker: checker.New(), pause: typingPause},
 	}
 }
 
@@ -148,6 +152,9 @@ func (f *Folder) Session() Session { return f.session }
 
 // Close releases the folder, once its documents are closed and no other call is running.
 func (f *Folder) Close() error {
+	f.mu.Lock()
+	f.stopTyping()
+	f.mu.Unlock()
 	return errors.Join(f.saveError, f.journal.Close(), f.disk.root.Close(), f.lock.Unlock())
 }
 

@@ -29,6 +29,8 @@ type Session struct {
 	Relay string `json:"relay"`
 	ID    string `json:"session"`
 	Name  string `json:"name"`
+	// Guarded says that the session takes no step that adds an error.
+	Guarded bool `json:"guarded,omitzero"`
 
 	home Home
 }
@@ -83,6 +85,18 @@ func (s Session) taken() error {
 // Create makes an empty session on a relay, or on the one last logged in to if
 // that is "", and joins dir to it. [Folder.Sync] then shares the files.
 func (h Home) Create(ctx context.Context, dir, name, relay string, options Options) (*Folder, error) {
+	return h.create(ctx, dir, wire.Create{Name: name}, relay, options)
+}
+
+// CreateGuarded is [Home.Create] for a session that never has an error. It refuses a folder that has one.
+func (h Home) CreateGuarded(ctx context.Context, dir, name, relay string, options Options) (*Folder, error) {
+	if err := checkFolder(dir); err != nil {
+		return nil, err
+	}
+	return h.create(ctx, dir, wire.Create{Name: name, Guarded: true}, relay, options)
+}
+
+func (h Home) create(ctx context.Context, dir string, request wire.Create, relay string, options Options) (*Folder, error) {
 	s, err := h.vacant(dir)
 	if err != nil {
 		return nil, err
@@ -95,10 +109,10 @@ func (h Home) Create(ctx context.Context, dir, name, relay string, options Optio
 		return nil, err
 	}
 	var info wire.Session
-	if err := l.call(ctx, wire.MethodCreate, wire.Create{Name: name}, &info); err != nil {
+	if err := l.call(ctx, wire.MethodCreate, request, &info); err != nil {
 		return nil, err
 	}
-	s.Relay, s.ID, s.Name = l.Relay, info.ID, info.Name
+	s.Relay, s.ID, s.Name, s.Guarded = l.Relay, info.ID, info.Name, info.Guarded
 	return s.open(options, true)
 }
 
@@ -127,7 +141,7 @@ func (h Home) Join(ctx context.Context, dir, invite, name string, password func(
 	if s.ID != "" && s.ID != info.ID {
 		return nil, s.taken()
 	}
-	s.Relay, s.ID, s.Name = l.Relay, info.ID, info.Name // joining again follows a relay that has moved
+	s.Relay, s.ID, s.Name, s.Guarded = l.Relay, info.ID, info.Name, info.Guarded // joining again follows a relay that has moved
 	return s.open(options, true)
 }
 

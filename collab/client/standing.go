@@ -37,9 +37,11 @@ func (f *Folder) state() State {
 	switch ahead, flying := f.replica.Progress(); {
 	case !f.online:
 		return Offline
+	case f.frozen:
+		return Frozen
 	case !ahead && !flying:
 		return Synced
-	case !flying && len(f.faults[sending]) > 0:
+	case !flying && (f.session.Guarded || len(f.faults[sending]) > 0):
 		return Draft
 	}
 	return Sending
@@ -55,10 +57,4 @@ func (f *Folder) tellState() {
 		f.states.told = now
 		f.options.StateChanged(now)
 	}
-}
-
-func (f *Folder) setOnline(online bool) {
-	f.mu.Lock()
-	defer f.unlock()
-	f.online = online
 }

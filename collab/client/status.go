@@ -18,12 +18,15 @@ type Status struct {
 	Relay     string   `json:"relay"`
 	Account   string   `json:"account,omitempty"`
 	Role      string   `json:"role,omitempty"`
+	Guarded   bool     `json:"guarded,omitempty"`
 	Frozen    bool     `json:"frozen,omitempty"`
 	Holder    string   `json:"holder,omitempty"`  // the process that keeps the folder in step
 	Offline   string   `json:"offline,omitempty"` // why the relay could not be asked
 	Step      uint64   `json:"step"`              // the last one seen here
 	RelayStep uint64   `json:"relayStep,omitempty"`
 	Unsent    []string `json:"unsent"` // the files with work that the session lacks
+
+	Drafts []DraftChange `json:"drafts,omitempty"` // the work that a guarded session cannot take
 }
 
 // Status changes nothing, and works while another process holds the folder.
@@ -41,6 +44,9 @@ func (s Session) Status(ctx context.Context) (status Status, err error) {
 	}
 	defer func() { err = errors.Join(err, f.disk.root.Close()) }()
 	status.Step, status.Unsent = f.replica.At().Seq, f.unsent()
+	if status.Guarded = s.Guarded; s.Guarded {
+		status.Drafts = f.findDrafts(status.Holder != "")
+	}
 
 	var info wire.Session
 	l, err := s.home.find(s.Relay)

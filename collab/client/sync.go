@@ -21,6 +21,7 @@ type Result struct {
 	Files    int    // in the session
 	Unshared int    // files here that the session does not have
 	Faults   int    // things that could not be shared, or written here
+	Drafts   int    // changes that a guarded session could not take
 	SetAside bool   // some text could not be merged, and was kept in a file of its own
 }
 
@@ -28,12 +29,8 @@ func (f *Folder) result() Result {
 	l := f.disk.list()
 	f.mu.Lock()
 	defer f.unlock()
-	r := Result{Step: f.replica.At().Seq, SetAside: f.setAside}
-	for file := range f.replica.Files() {
-		if file.Path != "" && file.Shared() {
-			r.Files++
-		}
-	}
+	r := Result{Step: f.replica.At().Seq, Drafts: len(f.guard.drafts), SetAside: f.setAside}
+	r.Files, _ = f.replica.Master().Size()
 	for p := range l.files {
 		if f.onDisk[p] == nil {
 			r.Unshared++
@@ -65,6 +62,7 @@ func (f *Folder) Sync(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	if _, err = f.syncDisk(); err == nil {
+		f.hurry()
 		err = x.send(ctx)
 	}
 	x.close()
@@ -110,6 +108,7 @@ func (f *Folder) Run(ctx context.Context) error {
 	var sender sync.WaitGroup
 	sender.Go(func() { f.stayConnected(online, working) })
 	err := f.watchDisk(ctx)
+	f.hurry()
 	finish()
 	defer time.AfterFunc(farewell, hangUp).Stop()
 	sender.Wait()

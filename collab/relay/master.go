@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 
+	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/store"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -17,7 +18,10 @@ type master struct {
 	name    string
 	members map[string]wire.Role
 	files   *tree.Tree
+	guarded bool
 	frozen  bool
+
+	checker *checker.Checker // nil until it is needed
 
 	unsaved, unsavedBytes int // the steps since the last snapshot
 }
@@ -27,6 +31,7 @@ type saved struct {
 	wire.Snapshot
 	Name    string               `json:"name"`
 	Members map[string]wire.Role `json:"members"`
+	Guarded bool                 `json:"guarded,omitzero"`
 	Frozen  bool                 `json:"frozen,omitzero"`
 }
 
@@ -42,7 +47,7 @@ func loadMaster(ctx context.Context, db store.Store, session string) (*master, e
 	if err != nil {
 		return nil, fmt.Errorf("snapshot of session %s: %w", session, err)
 	}
-	m := &master{at: state.At, name: state.Name, members: state.Members, frozen: state.Frozen}
+	m := &master{at: state.At, name: state.Name, members: state.Members, guarded: state.Guarded, frozen: state.Frozen}
 	if m.files, err = tree.New(state.Files); err != nil {
 		return nil, fmt.Errorf("%w: snapshot of session %s: %w", store.ErrDamaged, session, err)
 	}
@@ -82,6 +87,7 @@ func (m *master) apply(step wire.Step, size int) error {
 		}
 		maps.Copy(m.members, act.Members)
 		maps.DeleteFunc(m.members, func(_ string, role wire.Role) bool { return role == "" })
+		m.guarded = m.guarded || act.Guarded
 		if act.Frozen != nil {
 			m.frozen = *act.Frozen
 		}
@@ -101,5 +107,5 @@ func (m *master) snapshotDue() bool {
 // save returns a copy that later steps leave alone. It shares the texts.
 func (m *master) save() saved {
 	m.unsaved, m.unsavedBytes = 0, 0
-	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members), m.frozen}
+	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members), m.guarded, m.frozen}
 }

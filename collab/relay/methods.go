@@ -39,7 +39,7 @@ func (p *peer) asMember(id string, f func(*session) error) error {
 }
 
 func (p *peer) describe(s *session) wire.Session {
-	return wire.Session{ID: s.id, Name: s.master.name, Role: s.master.members[p.account], Seq: s.master.at.Seq, Frozen: s.master.frozen}
+	return wire.Session{ID: s.id, Name: s.master.name, Role: s.master.members[p.account], Seq: s.master.at.Seq, Guarded: s.master.guarded, Frozen: s.master.frozen}
 }
 
 // act adds a step that changes the session itself.
@@ -57,7 +57,7 @@ func (p *peer) create(ctx context.Context, c wire.Create) (info wire.Session, er
 		return info, err
 	}
 	err = p.atTurn(id, func(s *session) error {
-		err := p.act(s, "created the session "+c.Name, wire.Act{Name: c.Name, Members: map[string]wire.Role{p.account: wire.Host}})
+		err := p.act(s, "created the session "+c.Name, wire.Act{Name: c.Name, Guarded: c.Guarded, Members: map[string]wire.Role{p.account: wire.Host}})
 		info = p.describe(s)
 		return err
 	})

@@ -124,6 +124,9 @@ func (s *session) add(step wire.Step) error {
 	if s.master.frozen && len(step.Changes) > 0 {
 		return errFrozen
 	}
+	if err := s.master.guard(step.Changes); err != nil {
+		return err
+	}
 	step.Seq, step.Time = s.master.at.Seq+1, time.Now().UTC().Truncate(time.Millisecond)
 	raw, err := wire.Marshal(step)
 	if err == nil {

@@ -19,3 +19,20 @@ func Summarize(errs []source.Diagnostic) string {
 	}
 	return Describe(errs[0])
 }
+
+// Key is the same for a diagnostic wherever its text moves.
+func Key(d source.Diagnostic) string { return string(d.Code) + " " + d.Message }
+
+// Added returns the diagnostics of after that before does not have.
+func Added(before, after []source.Diagnostic) (added []source.Diagnostic) {
+	spare := map[string]int{}
+	for _, d := range before {
+		spare[Key(d)]++
+	}
+	for _, d := range after {
+		if spare[Key(d)]--; spare[Key(d)] < 0 {
+			added = append(added, d)
+		}
+	}
+	return added
+}

@@ -67,6 +67,11 @@ func New(files []File) (*Tree, error) {
 	return t, t.Apply(changes)
 }
 
+// Clone returns a tree that changes apart from t. It shares the texts.
+func (t *Tree) Clone() *Tree {
+	return &Tree{maps.Clone(t.files), Names{maps.Clone(t.names.used)}, t.size}
+}
+
 // File returns a file, or the zero File if there is none.
 func (t *Tree) File(id ID) File { return t.files[id] }
 

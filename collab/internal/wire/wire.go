@@ -85,7 +85,8 @@ type Secret struct {
 
 // Create asks for a new, empty session.
 type Create struct {
-	Name string `json:"name"`
+	Name    string `json:"name"`
+	Guarded bool   `json:"guarded,omitzero"` // no step may add an error
 }
 
 // Session describes a session to one of its members.
@@ -95,7 +96,8 @@ type Session struct {
 	Role Role   `json:"role"`
 	Seq  uint64 `json:"seq"` // of its last step
 
-	Frozen bool `json:"frozen,omitzero"`
+	Guarded bool `json:"guarded,omitzero"`
+	Frozen  bool `json:"frozen,omitzero"`
 }
 
 // Info asks for a [Session].
@@ -151,6 +153,7 @@ type Step struct {
 type Act struct {
 	Name    string          `json:"name,omitzero"`    // the session's name from now on
 	Members map[string]Role `json:"members,omitzero"` // the accounts whose role changes; "" removes one
+	Guarded bool            `json:"guarded,omitzero"` // in the first step alone
 	Frozen  *bool           `json:"frozen,omitzero"`
 }
 

@@ -1,0 +1,148 @@
+package draft
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// trials checks the master with sets of parts.
+type trials struct {
+	checker *checker.Checker
+	master  *tree.Tree
+	files   []*file
+
+	count   int
+	visible map[string]bool // the keys of the faults with all parts, which their author sees
+	known   []source.Diagnostic
+}
+
+// A fault is an error that a trial adds to the master.
+type fault struct {
+	key  string // the same wherever the error moves
+	text string
+	in   *part // where it stands, or nil
+}
+
+// maxSecondChances bounds the trials that look for parts that were left out unjustly.
+const maxSecondChances = 128
+
+// choose marks as taken a set of parts that adds no error.
+//
+// Parts may need each other, as a renamed port and its couplings do, so it
+// starts from all and leaves out the culprits. An error may stand in an
+// innocent part, so those left out get a second chance: alone, and together
+// without each one.
+func (t *trials) choose(parts []*part) {
+	t.checker.SetFiles(t.master.Files())
+	t.known = t.checker.Errors() // none, unless a newer codevs finds more
+	rest := parts
+	try := func(group ...*part) bool {
+		passed := t.purge(group)
+		rest = slices.DeleteFunc(slices.Clone(rest), (*part).goes)
+		return passed
+	}
+	try(parts...)
+	limit := t.count + maxSecondChances
+	for i := 0; i < len(rest) && t.count < limit; i++ {
+		if len(parts) > 1 && try(rest[i]) || len(rest) > 2 && try(slices.Delete(slices.Clone(rest), i, i+1)...) {
+			i = -1
+		}
+	}
+}
+
+// purge takes what it can of group, on top of the parts that are taken, and reports whether that is any.
+func (t *trials) purge(group []*part) bool {
+	for group = slices.Clone(group); len(group) > 0; {
+		faults := t.with(group, len(group))
+		if len(faults) == 0 {
+			return true
+		}
+		if t.visible == nil {
+			t.visible = map[string]bool{}
+			for _, f := range faults {
+				t.visible[f.key] = true
+			}
+		}
+		first := map[*part]*fault{}
+		for i, f := range slices.Backward(faults) {
+			first[f.in] = &faults[i]
+		}
+		if !slices.ContainsFunc(group, func(p *part) bool { return first[p] != nil }) {
+			first[t.cause(group, faults[0])] = &faults[0]
+		}
+		group = slices.DeleteFunc(group, func(p *part) bool {
+			if first[p] != nil {
+				t.leaveOut(p, *first[p])
+			}
+			return first[p] != nil
+		})
+	}
+	return false
+}
+
+// cause returns the part of group that brings about a fault in text that did not change.
+func (t *trials) cause(group []*part, f fault) *part {
+	return group[sort.Search(len(group)-1, func(i int) bool {
+		return slices.ContainsFunc(t.with(group, i+1), func(g fault) bool { return g.key == f.key })
+	})]
+}
+
+func (t *trials) leaveOut(p *part, f fault) {
+	switch p.taken = false; {
+	case p.why != "":
+	case t.visible[f.key]:
+		p.why = f.text
+	default:
+		p.why = "it needs another draft; without that, " + f.text
+	}
+}
+
+// with takes the first n parts of group and not the others, and checks.
+func (t *trials) with(group []*part, n int) (faults []fault) {
+	t.count++
+	for i, p := range group {
+		p.taken = i < n
+	}
+	var changes []tree.Change
+	byPath := map[string]*file{}
+	for _, f := range t.files {
+		now, changed := f.shared()
+		if byPath[now.Path] = f; changed {
+			changes = append(changes, replacing(f.before, now))
+		}
+	}
+	trial := t.master.Clone()
+	if err := trial.Apply(changes); err != nil {
+		return []fault{{key: err.Error(), text: err.Error()}}
+	}
+	t.checker.SetFiles(trial.Files())
+	locals := map[*file]*source.File{}
+	for _, d := range checker.Added(t.known, t.checker.Errors()) {
+		var in *part
+		if f := byPath[d.File.Path]; f != nil && f.after.Path != "" {
+			if locals[f] == nil {
+				locals[f] = source.NewFile(f.after.Path, f.after.Text)
+			}
+			in, d.Span.Start = f.locate(d.Span.Start)
+			d.File = locals[f]
+		}
+		faults = append(faults, fault{checker.Key(d), checker.Describe(d), in})
+	}
+	return faults
+}
+
+func replacing(before, after tree.File) tree.Change {
+	c := tree.Change{File: after.ID, Create: before.Path == "", Delete: after.Path == ""}
+	if after.Path != before.Path {
+		c.Path = after.Path
+	}
+	if !c.Delete {
+		c.Text = ot.Replace(source.Span{End: len(before.Text)}, after.Text)
+	}
+	return c
+}

@@ -1,0 +1,58 @@
+package replica
+
+import (
+	"github.com/codevs-lang/codevs/collab/internal/draft"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/source"
+)
+
+// Master returns a copy of the master, as far as the log has been seen.
+func (r *Replica) Master() *tree.Tree { return r.master.Clone() }
+
+// Work returns the files that differ from the master's, for [draft.Split].
+// No submission is under way.
+func (r *Replica) Work() (work []tree.File) {
+	for _, f := range r.Ahead() {
+		if f.Text == f.base && f.basePath != "" {
+			f.unsent = nil // typed away and back again
+			r.touch(f)
+		}
+		if !f.Shared() {
+			work = append(work, tree.File{ID: f.ID, Path: f.Path, Text: f.Text})
+		}
+	}
+	return work
+}
+
+// Offer is [Replica.Next] for a guarded session: it makes a submission of some
+// of the work, which has not changed since [Replica.Work]. The rest stays unsent.
+func (r *Replica) Offer(shares []draft.Share) *wire.Submission {
+	if len(shares) == 0 {
+		return nil
+	}
+	r.flight = &wire.Submission{ID: tree.NewID(), Base: r.at.Seq}
+	for _, s := range shares {
+		f := r.files[s.ID]
+		c := tree.Change{File: f.ID, Create: f.basePath == "", Delete: s.Path == ""}
+		if s.Path != f.basePath {
+			c.Path = s.Path
+		}
+		switch {
+		case c.Delete:
+		case s.Text == f.Text: // typing merges better as it was done than as a difference
+			f.sent, f.unsent = f.unsent, nil
+		case c.Create:
+			f.sent, f.unsent = ot.Diff(f.base, s.Text), s.Rest
+		case len(s.Op) > 0:
+			f.sent, f.unsent = s.Op, s.Rest
+		}
+		if c.Text = f.sent; c.Create {
+			c.Text = ot.Replace(source.Span{}, s.Text)
+		}
+		r.touch(f)
+		r.flight.Changes = append(r.flight.Changes, c)
+	}
+	return r.flight
+}
