@@ -57,7 +57,11 @@ func (a *Analysis) bind(sym Symbol, args []argument, prunings []*pruning) *Bindi
 	}
 	for _, slot := range m.order {
 		if v := m.Vars.List[slot]; v.Class == Parameter && v.Value != nil && !given[slot] {
-			b.Values[slot] = b.value(v.Given, v.Value)
+			var err error
+			b.Values[slot], err = b.eval.Eval(v.Value)
+			if code, message := explain(err, q(v.Name)); code != "" {
+				b.errorf(code, v.Given, v.Value.Span, "%s", message)
+			}
 		}
 	}
 	b.lay(b.Body.layout(chosenAspect(prunings)))
@@ -105,7 +109,7 @@ func (b *Binding) errorf(code source.Code, at Place, span source.Span, format st
 // value evaluates an expression of the statement at. It returns nil for a fault.
 func (b *Binding) value(at Place, e *ir.Expr) ir.Value {
 	v, err := b.eval.Eval(e)
-	if code, message := explain(err); code != "" {
+	if code, message := explain(err, "this"); code != "" {
 		b.errorf(code, at, e.Span, "%s", message)
 	}
 	return v

@@ -53,7 +53,9 @@ func (u *unit) call(e *syntax.Call) *ir.Expr {
 	case m.typ != nil:
 		u.errorf(source.TypeMismatch, e.Fun.Span(), "%s is not a record, so it cannot be made with ( )", q(m.typ.String()))
 	case m.value != nil:
-		u.mismatch(m.value, "this is of type %s, not a function", m.value.Type)
+		name, _ := e.Fun.(*syntax.Ident)
+		hides := name != nil && builtins[name.Name] != nil && builtins[name.Name].Class == Function
+		u.mismatch(m.value, "this is of type %s, not a function%s", m.value.Type, either(hides, "; its declaration hides the built-in function of that name", ""))
 	case m.fn != nil && u.takes(e, m.fn.Name, len(m.fn.Params), false):
 		return u.function(e, m.fn)
 	case m.builtin != nil && u.takes(e, m.builtin.Name, len(m.builtin.params), m.builtin.op == ir.Min || m.builtin.op == ir.Max):

@@ -167,23 +167,23 @@ func (u *unit) initializer(t syntax.Type, value syntax.Expr) *ir.Expr {
 // evaluate returns the value of an expression that reads no variable, or nil.
 func (u *unit) evaluate(e *ir.Expr) ir.Value {
 	v, err := new(ir.Evaluator).Eval(e)
-	if code, message := explain(err); code != "" {
+	if code, message := explain(err, "this"); code != "" {
 		u.errorf(code, e.Span, "%s", message)
 	}
 	return v
 }
 
 // explain says how to report an error of evaluation, if it is to be reported.
-func explain(err error) (source.Code, string) {
+func explain(err error, subject string) (source.Code, string) {
 	switch {
 	case err == nil, errors.Is(err, ir.ErrUnknown):
 		return "", ""
 	case errors.Is(err, ir.ErrTooMuch):
-		return source.Limit, "this constant takes " + err.Error()
+		return source.Limit, subject + " takes " + err.Error()
 	case errors.Is(err, ir.ErrMisfit):
 		return source.TypeMismatch, err.Error()
 	}
-	return source.NotConstant, "this has no constant value: " + err.Error()
+	return source.NotConstant, subject + " has no constant value: " + err.Error()
 }
 
 func (u *unit) defineFunc(def *Definition, d *syntax.Decl) {

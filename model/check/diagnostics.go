@@ -156,6 +156,7 @@ func dropIgnored(all []source.Diagnostic, text *source.File) []source.Diagnostic
 	silenced := map[int][]string{} // by line
 	for _, t := range syntax.Scan(text.Text) {
 		if _, codes, ok := strings.Cut(text.Slice(t.Span), ignoreMark); ok && t.Kind == syntax.Comment {
+			codes, _, _ = strings.Cut(codes, "//") // another remark
 			silenced[text.Position(t.Start, source.Bytes).Line] = strings.Fields(strings.ReplaceAll(codes, ",", " "))
 		}
 	}

@@ -109,13 +109,18 @@ func (x *expansion) link(wire *Wire, link *Link) {
 	switch link.Kind {
 	case DOCCoupling:
 	case Mapping:
-		fanOut = fanOut && fanIn
+		if fanOut = fanOut && fanIn; targets > 1 && !hasAll(link.From.Hops) {
+			x.unsure = true
+			x.errorf(source.DOCMapping, wire.At, wire.At.Span, "%s is %d hosts, and an application has exactly one", link.To.written(wire), targets)
+			return
+		}
 	default: // two arrays pair up, even if one has a single element
 		fanOut, fanIn = !hasAll(link.From.Hops), !hasAll(link.To.Hops)
 	}
 	if sources != targets && !fanOut && !fanIn {
 		x.unsure = true
-		x.errorf(source.SizeMismatch, wire.At, wire.At.Span, "one side has %s and the other %d, so they cannot pair up one to one", count(sources, "element"), targets)
+		x.errorf(source.SizeMismatch, wire.At, wire.At.Span, "%s has %s and %s has %d, so they cannot pair up one to one",
+			link.From.written(wire), count(sources, "element"), link.To.written(wire), targets)
 		return
 	}
 	x.run = Run{Link: link, Wire: wire, FromStep: either(fanOut, 0, 1), ToStep: either(fanIn, 0, 1)}

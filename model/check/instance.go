@@ -30,6 +30,8 @@ type pruner struct {
 	inst *Instance
 	tree *pruning
 	seen map[string]Place
+
+	lostAspects map[*pruning]bool // where the aspect chosen is at fault, so that no part is known
 }
 
 func (a *Analysis) checkInstance(sym Symbol) *Instance {
@@ -41,7 +43,7 @@ func (a *Analysis) checkInstance(sym Symbol) *Instance {
 	if len(inst.Owners) > 0 {
 		u.master = inst.Owners[0]
 	}
-	p := pruner{u, inst, &pruning{}, map[string]Place{}}
+	p := pruner{u, inst, &pruning{}, map[string]Place{}, map[*pruning]bool{}}
 	p.root()
 	var choices []*syntax.Choose
 	var sets []*syntax.Set
@@ -123,6 +125,9 @@ func (p *pruner) follow(path syntax.Path) (r reached, ok bool) {
 			}
 			continue
 		}
+		if slices.ContainsFunc(r.prunings, func(node *pruning) bool { return p.lostAspects[node] }) {
+			return r, false
+		}
 		hop, part := p.inside(r.model, chosenAspect(r.prunings), &path[i])
 		if part == nil {
 			return r, false
@@ -167,6 +172,7 @@ func (p *pruner) choose(s *syntax.Choose) bool {
 	switch {
 	case s.Aspect:
 		if p.section(p.a.models.Get(r.model), AspectName, s.Choice.Name) < 0 {
+			p.lostAspects[node] = true
 			return false
 		}
 		l.aspect = s.Choice.Name.Name

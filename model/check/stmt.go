@@ -72,9 +72,8 @@ func (u *unit) statement(s syntax.Stmt) *ir.Stmt {
 		u.lose(s.Name.Name)
 	}
 	u.misplaced(s, map[codeKind]string{
-		functionCode: "this part of a function", outputCode: "this part of `output`",
-		transitionCode: "this part of a transition", methodCode: "this part of a method",
-	}[kind])
+		functionCode: "a function", outputCode: "`output`", transitionCode: "a transition", methodCode: "a method",
+	}[kind]+either(s.Word() == "break", " outside a loop", ""))
 	return nil
 }
 

@@ -162,7 +162,7 @@ func (d *deployment) memory() {
 			_, cpu = cpu.only(syntax.Processor)
 		}
 		if memory, known := cpu.param(memorySlot); known && loads[host] > memory && len(crowded) <= mostListed {
-			crowded = append(crowded, fmt.Sprintf("%s (%s of %s)", q(d.Path(host, "")), bytes(loads[host]), bytes(memory)))
+			crowded = append(crowded, fmt.Sprintf("%s (%s too much)", q(d.Path(host, "")), bytes(loads[host]-memory)))
 		}
 	}
 	if len(crowded) > 0 {

@@ -82,6 +82,10 @@ func head(s syntax.Stmt) source.Span {
 }
 
 func (u *unit) misplaced(s syntax.Stmt, place string) {
+	if u.Decl.Body.Unclosed { // the missing brace may be all that put it here
+		u.errors++
+		return
+	}
 	what := s.Word()
 	switch s.(type) {
 	case *syntax.Assign:
@@ -106,7 +110,7 @@ var homes = map[string]string{
 	"uses": "an application", "method": "an application", "threads": "an application", "start": "an application",
 	"work": "a method", "wait": "a method", "reply": "a method", "call": "a method", "send": "a method",
 	"choose": "an instance", "set": "an instance", "until": "an instance", "seed": "an instance", "resolution": "an instance",
-	"break": "a `for` in a transition, method or function", "return": "a function",
+	"return": "a function",
 }
 
 // object declares something at name.

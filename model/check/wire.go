@@ -69,6 +69,11 @@ type End struct {
 	reversed bool        // the port is used against its direction, as CD++ allows
 }
 
+// written quotes an end for a message. One that is only being tried has no text.
+func (e *End) written(in *Wire) string {
+	return q(in.At.Decl.Text[min(e.Span.Start, e.Span.End):e.Span.End])
+}
+
 // A Hop goes into a part.
 type Hop struct {
 	Part  int // in its container's layout

@@ -63,7 +63,12 @@ func (p *parser) strayStatement() {
 // junk skips to the next declaration, with one error for all that it passes.
 func (p *parser) junk() {
 	start := p.i
-	p.try(func() { p.unexpected("a declaration, such as `atomic`, `coupled`, `type` or `import`") })
+	p.try(func() {
+		if p.unclosed < 0 && len(p.decls) > 0 {
+			p.fail(p.tok.Span, "this stands after the end of `%s`, which has one `}` too many", p.decls[len(p.decls)-1].Name.Name)
+		}
+		p.unexpected("a declaration, such as `atomic`, `coupled`, `type` or `import`")
+	})
 	for p.tok.Kind != EOF && !p.startsDeclaration() {
 		p.skipToken()
 	}
@@ -216,7 +221,7 @@ func (p *parser) braces(item func()) (closed bool) {
 	opener, faults := p.tok, p.faults
 	p.nested(func() {
 		p.openBrace()
-		for p.tok.Kind != EOF && !p.leavesBlock(indent) {
+		for p.tok.Kind != EOF && !p.leavesBlock(indent) && !p.outranksBlock() {
 			switch p.tok.Kind {
 			case RBrace:
 				p.next()

@@ -90,7 +90,7 @@ func (p *parser) statementProper() Stmt {
 		return call
 	}
 	if !p.tok.Kind.IsAssignment() || p.ended() {
-		p.expected("`->` or `=`")
+		p.expected("`=`, or in a coupling `->`")
 	}
 	s := &Assign{Target: target, Op: p.next().Kind}
 	s.Value = p.expr()

@@ -218,6 +218,10 @@ func (p *parser) unexpected(what string) {
 	switch {
 	case strings.HasPrefix(rest, "/*"), strings.HasPrefix(rest, "#"), strings.HasPrefix(rest, "%"):
 		hint = "; comments start with // and run to the end of the line"
+	case strings.HasPrefix(rest, "++"), strings.HasPrefix(rest, "--"), strings.HasPrefix(rest, "/="):
+		hint = "; the assignments are =, +=, -= and *="
+	case p.tok.Kind == Becomes && what == "`{`":
+		hint = "; values are compared with =="
 	case p.tok.Kind == Dot && len(rest) > 1 && isDigit(rest[1]):
 		hint = "; a number starts with a digit, as in 0.5"
 	case p.tok.Kind == Illegal && rest[0] >= utf8.RuneSelf:

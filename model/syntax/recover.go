@@ -141,6 +141,13 @@ func (p *parser) leavesBlock(indent int) bool {
 	return here <= indent && (indent > 0 || p.startsDeclaration())
 }
 
+// outranksBlock is like leavesBlock for text with no indentation: it reports
+// whether a line starts with what can stand only directly in a model.
+func (p *parser) outranksBlock() bool {
+	word := p.spelling(p.tok)
+	return p.unclosed > 0 && p.depth > 1 && p.tok.First && (word == "phase" || word == "method" || word == "aspect") && p.startsWithKeyword()
+}
+
 // startsOwnStatement reports whether the line that starts here cannot be the
 // rest of another statement.
 func (p *parser) startsOwnStatement() bool {
