@@ -4,8 +4,12 @@ GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 PACKAGES := ./... ./testdata/examples ./testdata/workload
 FUZZTIME ?= 20s
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+# VS Code is large, so checkouts share one copy.
+export CODEVS_VSCODE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/codevs/vscode
+NODE_MODULES := editor-ext/node_modules/.package-lock.json
+VSIX_TARGET = $(subst windows,win32,$(shell go env GOOS))-$(subst amd64,x64,$(shell go env GOARCH))
 
-.PHONY: build install test lint fuzz bench neovim
+.PHONY: build install vsix test test-vscode lint fuzz bench neovim emacs
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/codevs
@@ -13,14 +17,32 @@ build:
 install:
 	CGO_ENABLED=0 go install -trimpath ./cmd/codevs
 
-test: neovim lint
+# GOOS and GOARCH choose another system.
+vsix: $(NODE_MODULES)
+	rm -rf editor-ext/bin editor-ext/dist
+	CGO_ENABLED=0 go build -trimpath -ldflags=-s -o editor-ext/bin/ ./cmd/codevs
+	mkdir -p bin
+	cd editor-ext && npm run --silent build && npx vsce package --target $(VSIX_TARGET) \
+		--no-dependencies --allow-missing-repository --skip-license --out ../bin/codevs.vsix
+
+test: neovim emacs lint test-vscode
 	go test -race ./...
 
-lint: $(GOLANGCI_LINT)
+# ONLY picks tests by their titles.
+test-vscode: vsix
+ifeq ($(shell uname -sm),Linux x86_64)
+	editor-ext/test/install-vscode.sh "$(CODEVS_VSCODE)"
+	cd editor-ext && npm test --silent -- --grep "$(or $(ONLY),.)"
+else
+	@echo "The tests in VS Code need Linux on x86-64, and are skipped."
+endif
+
+lint: $(GOLANGCI_LINT) $(NODE_MODULES)
 	go vet $(PACKAGES)
 	GOOS=windows go build ./...
 	GOOS=darwin go build ./...
 	$(GOLANGCI_LINT) run $(PACKAGES)
+	cd editor-ext && npm run --silent lint
 
 # Go runs one fuzz target at a time.
 fuzz:
@@ -34,13 +56,22 @@ fuzz:
 bench:
 	go test -p 1 -run '^$$' -bench . -benchmem ./...
 
-# The server is tested in a real editor.
+# The server is tested in real editors.
 neovim:
 	@command -v nvim >/dev/null || \
 		if command -v apt-get >/dev/null; then \
 			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends neovim; \
 		elif command -v brew >/dev/null; then brew install neovim; \
 		else echo "Neovim is not installed: the tests that drive it will be skipped."; fi
+
+emacs:
+	@emacs --batch --eval "(progn (package-initialize) (require 'eglot))" 2>/dev/null || \
+		if command -v apt-get >/dev/null; then \
+			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends emacs-nox elpa-eglot; \
+		else echo "Emacs with Eglot is not installed: the tests that drive it will be skipped."; fi
+
+$(NODE_MODULES): editor-ext/package-lock.json
+	cd editor-ext && npm ci
 
 $(GOLANGCI_LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

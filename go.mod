@@ -2,6 +2,9 @@ module github.com/codevs-lang/codevs
 
 go 1.26.8
 
+// An npm package has Go files in it.
+ignore node_modules
+
 require (
 	github.com/aymanbagabas/go-udiff v0.4.2
 	github.com/coder/websocket v1.8.16

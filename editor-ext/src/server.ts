@@ -1,0 +1,135 @@
+import * as vscode from "vscode";
+import { CloseAction, ErrorAction, LanguageClient } from "vscode-languageclient/node";
+import { findBinary, pathSetting } from "./binary";
+import { models } from "./documents";
+import type { Requests } from "./protocol";
+
+/** A server that crashes twice within this time is left stopped. */
+const crashWindowMs = 3 * 60_000;
+
+/** Logs its errors without showing them, since `Server` has better words for them. */
+class QuietClient extends LanguageClient {
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The language server, across restarts. It starts when it is first needed. */
+export class Server {
+  readonly log = vscode.window.createOutputChannel("codevs", { log: true });
+  private readonly status = vscode.languages.createLanguageStatusItem("codevs.server", models);
+  private readonly viewsChanged = new vscode.EventEmitter<void>();
+  /** Fires when a view may have changed, which it also has when the server starts or fails. */
+  readonly onDidChangeViews = this.viewsChanged.event;
+  private client?: Promise<LanguageClient | undefined>;
+  private lastCrash = -Infinity;
+
+  constructor(private readonly context: vscode.ExtensionContext) {
+    this.status.name = "codevs server";
+    this.status.command = { title: "Restart", command: "codevs.server.restart" };
+    context.subscriptions.push(
+      this.log,
+      this.status,
+      this.viewsChanged,
+      vscode.workspace.onDidChangeConfiguration((change) => {
+        if (this.client && change.affectsConfiguration(pathSetting)) void this.restart();
+      }),
+    );
+  }
+
+  /** Gives the client once it runs, or undefined if it has failed. */
+  start(): Promise<LanguageClient | undefined> {
+    return (this.client ??= this.launch());
+  }
+
+  async restart(): Promise<void> {
+    this.client = this.stop().then(() => this.launch());
+    await this.client;
+  }
+
+  async stop(): Promise<void> {
+    const client = await this.client;
+    if (client?.isRunning()) await client.dispose().catch((error: unknown) => this.log.warn(messageOf(error)));
+  }
+
+  async request<M extends keyof Requests>(method: M, params: Requests[M][0]): Promise<Requests[M][1]> {
+    const client = await this.start();
+    if (!client?.isRunning()) throw new Error("The codevs server is not running. “codevs: Restart Server” starts it.");
+    return client.sendRequest(method, params);
+  }
+
+  private async launch(): Promise<LanguageClient | undefined> {
+    try {
+      const { command, version } = await findBinary(this.context.extensionUri);
+      this.log.info(`Starting ${command}: ${version}`);
+      const client = await this.connect(command);
+      this.report(version, false);
+      return client;
+    } catch (error) {
+      void this.fail(messageOf(error));
+      return undefined;
+    }
+  }
+
+  private async connect(command: string): Promise<LanguageClient> {
+    let running = false;
+    const client = new QuietClient("codevs", { command, args: ["lsp"] }, {
+      documentSelector: models,
+      outputChannel: this.log,
+      initializationFailedHandler: () => false,
+      errorHandler: {
+        error: () => ({ action: ErrorAction.Continue }),
+        closed: () => {
+          // The client must first let go of its commands, which its successor registers again.
+          if (running) setImmediate(() => void this.crashed());
+          return { action: CloseAction.DoNotRestart };
+        },
+      },
+    });
+    client.onNotification("codevs/didChangeViews", () => this.viewsChanged.fire());
+    await client.start().catch((error: unknown) => {
+      throw new Error(`The codevs server ${command} stopped while starting: ${messageOf(error)}`);
+    });
+    running = true;
+    return client;
+  }
+
+  private async crashed(): Promise<void> {
+    const again = Date.now() - this.lastCrash < crashWindowMs;
+    this.lastCrash = Date.now();
+    if (again) {
+      await this.fail("The codevs server has crashed again, so models are not being checked. The log may say why.");
+      return;
+    }
+    await this.restart();
+    if (await vscode.window.showWarningMessage("The codevs server crashed and was restarted.", "Show Log")) this.log.show();
+  }
+
+  private async fail(message: string): Promise<void> {
+    this.log.error(message);
+    this.report("codevs is not running", true);
+    switch (await vscode.window.showErrorMessage(message, "Restart Server", "Open Settings", "Show Log")) {
+      case "Restart Server":
+        await this.restart();
+        break;
+      case "Open Settings":
+        await vscode.commands.executeCommand("workbench.action.openSettings", pathSetting);
+        break;
+      case "Show Log":
+        this.log.show();
+        break;
+      case undefined:
+    }
+  }
+
+  private report(text: string, failed: boolean): void {
+    this.status.text = text;
+    this.status.severity = failed ? vscode.LanguageStatusSeverity.Error : vscode.LanguageStatusSeverity.Information;
+    void vscode.commands.executeCommand("setContext", "codevs.failed", failed);
+    this.viewsChanged.fire();
+  }
+}

@@ -1,0 +1,68 @@
+import * as vscode from "vscode";
+import type { TreeNode } from "./protocol";
+import { messageOf, type Server } from "./server";
+
+const roleIcons: Partial<Record<TreeNode["role"], string>> = { instance: "play-circle", aspect: "layers" };
+
+const kindIcons: Record<string, string> = {
+  atomic: "symbol-field",
+  coupled: "type-hierarchy-sub",
+  abstract: "symbol-interface",
+  application: "window",
+  software: "package",
+  processor: "chip",
+  nic: "plug",
+  link: "arrow-both",
+  router: "radio-tower",
+  node: "vm",
+  hardware: "server",
+  system: "server-environment",
+};
+
+/** The Models view. */
+export class ModelTree implements vscode.TreeDataProvider<TreeNode> {
+  private readonly changed = new vscode.EventEmitter<undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+  readonly view: vscode.TreeView<TreeNode>;
+
+  constructor(context: vscode.ExtensionContext, private readonly server: Server) {
+    this.view = vscode.window.createTreeView("codevs.models", { treeDataProvider: this, showCollapseAll: true });
+    context.subscriptions.push(this.view, this.changed, server.onDidChangeViews(() => this.changed.fire(undefined)));
+  }
+
+  async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
+    try {
+      const { nodes, stale } = await this.server.request("codevs/tree", { parent: parent?.id });
+      // A message above the tree would move it up and down during typing.
+      if (!parent) this.view.description = stale ? "last good structure" : undefined;
+      return nodes;
+    } catch (error) {
+      this.server.log.warn(`No tree: ${messageOf(error)}`);
+      return [];
+    }
+  }
+
+  getTreeItem(node: TreeNode): vscode.TreeItem {
+    const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+    const item = new vscode.TreeItem(node.name, node.role === "section" ? Expanded : node.hasChildren ? Collapsed : None);
+    item.id = node.id;
+    item.contextValue = node.editable ? `${node.role} editable` : node.role;
+    if (node.role === "section") return item;
+
+    const what = node.role === "model" ? node.kind : node.role === "part" || node.role === "instance" ? node.modelName : node.role;
+    const count = node.multiplicity && `×${node.multiplicity}`;
+    const owners = node.owners?.length ? `owned by ${node.owners.join(", ")}` : undefined;
+    const fault = node.worst === "error" || node.worst === "warning" ? node.worst : undefined;
+    const spoken = [...new Set([node.name, what, node.kind, count, owners, fault && `has ${fault}s`])].filter(Boolean).join(", ");
+    item.description = [what, count, owners].filter(Boolean).join(" · ");
+    item.tooltip = spoken;
+    item.accessibilityInformation = { label: spoken };
+    item.iconPath = fault ? new vscode.ThemeIcon(fault, new vscode.ThemeColor(`list.${fault}Foreground`)) : iconOf(node);
+    item.command = node.location && { title: "Go to Source", command: "codevs.models.reveal", arguments: [node] };
+    return item;
+  }
+}
+
+function iconOf({ role, kind = "" }: TreeNode): vscode.ThemeIcon {
+  return new vscode.ThemeIcon(roleIcons[role] ?? kindIcons[kind] ?? (kind.endsWith(" group") ? "group-by-ref-type" : "circle-large"));
+}
