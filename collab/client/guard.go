@@ -37,10 +37,12 @@ type guard struct {
 // judged is work on one version of the master.
 type judged struct {
 	at   wire.Mark
-	work []tree.File
+	work []draft.Work
 }
 
-func (j judged) equal(k judged) bool { return j.at == k.at && slices.Equal(j.work, k.work) }
+func (j judged) equal(k judged) bool {
+	return j.at == k.at && slices.EqualFunc(j.work, k.work, func(a, b draft.Work) bool { return a.File == b.File })
+}
 
 // keystroke puts off the sending of work. The lock is held.
 func (f *Folder) keystroke() {

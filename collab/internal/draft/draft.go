@@ -13,6 +13,12 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 )
 
+// Work is the local form of a file that differs from the master's.
+type Work struct {
+	tree.File       // without a path if it is deleted
+	Op        ot.Op // from the master's text to this, if it is known
+}
+
 // A Share is what a step should make of one file.
 type Share struct {
 	tree.File       // without a path if it is deleted
@@ -29,9 +35,8 @@ type Draft struct {
 
 func (d Draft) String() string { return d.File + ": " + d.What + " stays a draft: " + d.Reason }
 
-// Split divides work, which is the local form of files that differ from the
-// master's; a deleted one has no path. It uses c for its trials.
-func Split(c *checker.Checker, master *tree.Tree, work []tree.File) (shares []Share, drafts []Draft) {
+// Split divides work into what can be shared and what cannot. It uses c for its trials.
+func Split(c *checker.Checker, master *tree.Tree, work []Work) (shares []Share, drafts []Draft) {
 	t := &trials{checker: c, master: master}
 	for _, local := range work {
 		t.files = append(t.files, newFile(master.File(local.ID), local))

@@ -2,13 +2,13 @@ package draft
 
 import (
 	"maps"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 )
 
@@ -41,10 +41,15 @@ func (all texts) tree(t testing.TB) *tree.Tree {
 // split returns the master after the shares, which it holds to the laws of a split.
 func split(t testing.TB, before, local texts) (after texts, drafts []Draft) {
 	master, own := before.tree(t), local.tree(t)
-	work := slices.DeleteFunc(own.Files(), func(f tree.File) bool { return f == master.File(f.ID) })
+	var work []Work
+	for _, f := range own.Files() {
+		if old := master.File(f.ID); f != old {
+			work = append(work, Work{f, ot.Diff(old.Text, f.Text)})
+		}
+	}
 	for _, f := range master.Files() {
 		if own.File(f.ID).Path == "" {
-			work = append(work, tree.File{ID: f.ID})
+			work = append(work, Work{File: tree.File{ID: f.ID}})
 		}
 	}
 	shares, drafts := Split(checker.New(), master, work)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
-	"github.com/codevs-lang/codevs/model/source"
 )
 
 // A part is work that is shared whole or not at all.
@@ -54,12 +53,14 @@ func (s *segment) spacing() bool { return strings.TrimSpace(s.old) == strings.Tr
 // A file is one that differs from the master's. A missing form has no path.
 type file struct {
 	before, after tree.File
+	typed         ot.Op // from the one text to the other, as it was done
 	place         *part // its move or deletion, or its creation if it is empty
 	segments      []segment
 }
 
-func newFile(before, after tree.File) *file {
-	f := &file{before: before, after: after}
+func newFile(before tree.File, work Work) *file {
+	after := work.File
+	f := &file{before: before, after: after, typed: work.Op}
 	if after.Path == "" {
 		f.place, f.after.Text = new(part), ""
 		f.add(units(before), nil)
@@ -177,27 +178,6 @@ func (f *file) shared() (now tree.File, changed bool) {
 		now.Path = f.after.Path
 	}
 	return now, changed
-}
-
-// ops returns what leads from the master's text to the shared one, and from there to the local one.
-func (f *file) ops() (op, rest ot.Op) {
-	var sent, kept []source.Edit
-	add := func(edits []source.Edit, s segment, at int) []source.Edit {
-		for _, e := range ot.Diff(s.old, s.text).Edits() {
-			edits = append(edits, source.Edit{Span: e.Span.Shift(at), Text: e.Text})
-		}
-		return edits
-	}
-	inOld, inShared := 0, 0
-	for _, s := range f.segments {
-		if s.part.goes() {
-			sent = add(sent, s, inOld)
-		} else {
-			kept = add(kept, s, inShared)
-		}
-		inOld, inShared = inOld+len(s.old), inShared+len(s.shared())
-	}
-	return ot.FromEdits(sent), ot.FromEdits(kept)
 }
 
 // locate finds an offset of the shared text: the part that is taken there, if

@@ -13,14 +13,14 @@ func (r *Replica) Master() *tree.Tree { return r.master.Clone() }
 
 // Work returns the files that differ from the master's, for [draft.Split].
 // No submission is under way.
-func (r *Replica) Work() (work []tree.File) {
+func (r *Replica) Work() (work []draft.Work) {
 	for _, f := range r.Ahead() {
 		if f.Text == f.base && f.basePath != "" {
 			f.unsent = nil // typed away and back again
 			r.touch(f)
 		}
 		if !f.Shared() {
-			work = append(work, tree.File{ID: f.ID, Path: f.Path, Text: f.Text})
+			work = append(work, draft.Work{File: tree.File{ID: f.ID, Path: f.Path, Text: f.Text}, Op: f.unsent})
 		}
 	}
 	return work
