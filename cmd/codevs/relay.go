@@ -69,6 +69,7 @@ func newRelayCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.Key, "key", "", "the PEM `FILE` with the key of --cert")
 	cmd.Flags().BoolVar(&config.Plain, "plain-http", false, "speak plain HTTP off loopback, behind a proxy at --url that adds TLS")
 	cmd.Flags().BoolVar(&resetAdmin, "reset-admin", false, "print a link with which the admin chooses a new password")
+	cmd.AddCommand(newUserCommand())
 	return cmd
 }
 

@@ -20,6 +20,9 @@ func newSessionCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newCreateCommand(), newInviteCommand(), newJoinCommand(), newSyncCommand(), newLogCommand(), newStatusCommand())
+	cmd.AddCommand(newShowCommand(), newDiffCommand(), newBlameCommand(), newRestoreCommand(), newBaselineCommand(), newModelsCommand())
+	cmd.AddCommand(newListCommand(), newLeaveCommand(), newDeleteCommand(), newFreezeCommand(), newThawCommand())
+	cmd.AddCommand(newMembersCommand(), newRoleCommand(), newRemoveCommand(), newInvitesCommand(), newRevokeCommand())
 	return cmd
 }
 

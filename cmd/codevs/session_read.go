@@ -7,22 +7,34 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/codevs-lang/codevs/collab/client"
 )
 
-// sessionReport completes a command that prints what read returns, as JSON or by text.
+// sessionReport is homeReport for a command that runs in a joined folder.
 func sessionReport[T any](cmd *cobra.Command, read func(client.Session) (T, error), text func(io.Writer, T)) *cobra.Command {
+	return homeReport(cmd, func(home client.Home) (report T, err error) {
+		session, err := home.Find(".")
+		if err != nil {
+			return report, err
+		}
+		return read(session)
+	}, text)
+}
+
+// homeReport completes a command that prints what read returns, as JSON or by text.
+func homeReport[T any](cmd *cobra.Command, read func(client.Home) (T, error), text func(io.Writer, T)) *cobra.Command {
 	format := cmd.Flags().String("format", "text", "print as `FORMAT`: text or json")
-	cmd.Args = cobra.NoArgs
-	cmd.RunE = withSession(func(cmd *cobra.Command, session client.Session) error {
+	if cmd.Args == nil {
+		cmd.Args = cobra.NoArgs
+	}
+	cmd.RunE = withHome(func(cmd *cobra.Command, home client.Home, _ []string) error {
 		if *format != "text" && *format != "json" {
 			return fmt.Errorf("--format is text or json, not %q", *format)
 		}
-		report, err := read(session)
+		report, err := read(home)
 		if err != nil {
 			return err
 		}
@@ -34,21 +46,6 @@ func sessionReport[T any](cmd *cobra.Command, read func(client.Session) (T, erro
 		return out.Flush()
 	})
 	return cmd
-}
-
-func newLogCommand() *cobra.Command {
-	type log struct {
-		Steps []client.Step `json:"steps"`
-	}
-	cmd := &cobra.Command{Use: "log", Short: "List the steps of the session", Example: "  codevs session log --format json"}
-	return sessionReport(cmd, func(session client.Session) (log, error) {
-		steps, err := session.Log(cmd.Context())
-		return log{steps}, err
-	}, func(w io.Writer, l log) {
-		for _, step := range l.Steps {
-			fmt.Fprintf(w, "%4d  %s  %s  %s\n", step.Seq, step.Time.Local().Format(time.DateTime), printable(step.Author), printable(step.Summary))
-		}
-	})
 }
 
 func newStatusCommand() *cobra.Command {
@@ -69,6 +66,9 @@ func newStatusCommand() *cobra.Command {
 		} else {
 			line("account", s.Account+" ("+s.Role+")")
 			line("step", fmt.Sprintf("%d of %d", s.Step, s.RelayStep))
+		}
+		if s.Frozen {
+			line("frozen", "until the host runs codevs session thaw")
 		}
 		line("unsent", cmp.Or(strings.Join(s.Unsent, ", "), "nothing"))
 		for _, d := range s.Drafts {

@@ -15,11 +15,12 @@ import (
 // relayKills holds, for each script, what kills its latest relay.
 var relayKills sync.Map
 
-// startRelay is the script command "relay". It starts a relay, at the address
+// startRelay is the script command "relay [FLAG...]". It starts a relay, at the address
 // of the one before if there was one, and sets $URL and $ADMIN from its output.
-func startRelay(ts *testscript.TestScript, _ bool, _ []string) {
-	address := cmp.Or(strings.TrimPrefix(ts.Getenv("URL"), "http://"), "127.0.0.1:0")
-	cmd := exec.Command("codevs", "relay", "--data", ts.MkAbs("relay-data"), "--listen", address)
+func startRelay(ts *testscript.TestScript, _ bool, flags []string) {
+	_, address, _ := strings.Cut(ts.Getenv("URL"), "://")
+	cmd := exec.Command("codevs", "relay", "--data", ts.MkAbs("relay-data"), "--listen", cmp.Or(address, "127.0.0.1:0"))
+	cmd.Args = append(cmd.Args, flags...)
 	stdout, err := cmd.StdoutPipe()
 	ts.Check(err)
 	ts.Check(cmd.Start())
@@ -54,20 +55,24 @@ func capture(ts *testscript.TestScript, _ bool, args []string) {
 // The page's commands need a relay and links of its making, so the scripts run
 // them. This holds the page to the commands and flags that exist.
 func TestSessionsPage(t *testing.T) {
-	page, err := os.ReadFile("../../docs/sessions.md")
-	if err != nil {
-		t.Fatal(err)
+	var page []byte
+	for _, name := range []string{"sessions", "history", "relay"} {
+		text, err := os.ReadFile("../../docs/" + name + ".md")
+		if err != nil {
+			t.Fatal(err)
+		}
+		page = append(page, text...)
 	}
 	uses := regexp.MustCompile("(?m)^(?:codevs |\\| `)((?:relay|log|session)[^`\n]*)").FindAllStringSubmatch(string(page), -1)
 	for _, use := range uses {
 		words := strings.Fields(strings.NewReplacer("[", "", "]", "").Replace(use[1]))
 		cmd, _, err := newRootCommand().Find(words)
-		if err != nil || cmd.HasSubCommands() {
+		if err != nil || cmd.HasSubCommands() && cmd.Name() != "relay" {
 			t.Errorf("%s: no such command", use[1])
 			continue
 		}
 		for _, word := range words {
-			if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Lookup(name) == nil {
+			if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flag(name) == nil {
 				t.Errorf("%s: no flag %s", use[1], word)
 			}
 		}

@@ -13,6 +13,7 @@ import (
 type exchange struct {
 	folder *Folder
 	conn   *conn
+	live   bool // it stays open, and sends work as it is typed
 	role   wire.Role
 
 	// Under Folder.mu.
@@ -127,7 +128,9 @@ func (x *exchange) send(ctx context.Context) error {
 			return err
 		}
 		var verdict wire.Verdict
-		if err := x.conn.call(ctx, wire.MethodSubmit, sub, &verdict); err != nil {
+		sent := *sub
+		sent.Typed = x.live && !f.session.Guarded
+		if err := x.conn.call(ctx, wire.MethodSubmit, sent, &verdict); err != nil {
 			return err
 		}
 		if err := x.reach(ctx, verdict.Seq); err != nil {

@@ -171,16 +171,8 @@ func (s Session) Invite(ctx context.Context, role string, life time.Duration) (s
 	return s.home.invite(ctx, s.Relay, wire.MethodInvite, wire.Invite{Session: s.ID, Role: wire.Role(role), Seconds: int64(life / time.Second)})
 }
 
-// A Step is one line of a session's history.
-type Step struct {
-	Seq     uint64    `json:"seq"`
-	Author  string    `json:"author"`
-	Time    time.Time `json:"time"`
-	Summary string    `json:"summary"`
-}
-
-// Log returns the session's steps, the first one first.
-func (s Session) Log(ctx context.Context) ([]Step, error) {
+// RawLog returns every step as it is stored, the first one first.
+func (s Session) RawLog(ctx context.Context) ([]Step, error) {
 	c, err := s.dial(ctx, nil)
 	if err != nil {
 		return nil, err
@@ -196,7 +188,7 @@ func (s Session) Log(ctx context.Context) ([]Step, error) {
 			return log, nil
 		}
 		for _, step := range page {
-			log = append(log, Step{step.Seq, step.Author, step.Time, step.Summary})
+			log = append(log, Step{Seq: step.Seq, Author: step.Author, Time: step.Time, Summary: step.Summary})
 		}
 	}
 }

@@ -200,6 +200,7 @@ func (f *Folder) stayConnected(online, working context.Context) {
 }
 
 func (x *exchange) serve(online, working context.Context) error {
+	x.live = true
 	for {
 		last := working.Err() != nil
 		if err := x.send(online); last || err != nil {

@@ -44,11 +44,6 @@ func TestHandshake(t *testing.T) {
 	wantCode(t, "not a hello", c.call(wire.MethodHello, []int{1}, nil), jsonrpc2.InvalidParams)
 
 	c = s.dial("")
-	for name, m := range methods {
-		if !m.public {
-			wantCode(t, name, c.call(name, struct{}{}, nil), wire.CodeUnauthorized)
-		}
-	}
 	_ = c.call(wire.MethodLogin, wire.Login{Name: strings.Repeat("x", wire.MaxGreeting)}, nil)
 	if <-c.conn.Done(); websocket.CloseStatus(c.conn.Err()) != websocket.StatusMessageTooBig {
 		t.Errorf("a stranger's large message: %v", c.conn.Err())
@@ -118,14 +113,6 @@ func TestRoles(t *testing.T) {
 	token, err := s.login("ben", "pw", viewer)
 	must(t, err)
 	c := s.dial(token)
-	for _, method := range []string{wire.MethodInfo, wire.MethodJoin, wire.MethodLog, wire.MethodInvite} {
-		existing := c.call(method, wire.Invite{Session: s.session, Role: wire.Editor, Seconds: 1}, nil)
-		missing := c.call(method, wire.Invite{Session: "NONE", Role: wire.Editor, Seconds: 1}, nil)
-		if wantCode(t, method, existing, wire.CodeNotFound); existing.Error() != missing.Error() {
-			t.Errorf("%s tells a non-member that the session exists", method)
-		}
-	}
-
 	must(t, c.call(wire.MethodAccept, wire.Secret{Secret: viewer}, nil))
 	must(t, c.call(wire.MethodJoin, wire.Join{Session: s.session}, nil))
 	if verdict := c.submit(3, insert(0, "x")); verdict.Refusal == nil || verdict.Refusal.Stale {

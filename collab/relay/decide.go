@@ -52,7 +52,7 @@ func (s *session) decide(author string, sub wire.Submission, malformed error) (w
 	}
 	changes, err := tree.Rebase(sub.Changes, earlier...)
 	if err == nil {
-		err = s.add(wire.Step{Mark: wire.Mark{ID: sub.ID}, Author: author, Summary: summarize(s.master.files, changes), Changes: changes})
+		err = s.add(wire.Step{Mark: wire.Mark{ID: sub.ID}, Author: author, Typed: sub.Typed, Summary: summarize(s.master.files, changes), Changes: changes})
 	}
 	if err != nil {
 		return refuse(len(earlier) > 0, err)

@@ -21,6 +21,8 @@ type master struct {
 	guarded bool
 	frozen  bool
 
+	baselines map[string]uint64
+
 	checker *checker.Checker // nil until it is needed
 
 	unsaved, unsavedBytes int // the steps since the last snapshot
@@ -33,6 +35,8 @@ type saved struct {
 	Members map[string]wire.Role `json:"members"`
 	Guarded bool                 `json:"guarded,omitzero"`
 	Frozen  bool                 `json:"frozen,omitzero"`
+
+	Baselines map[string]uint64 `json:"baselines,omitzero"`
 }
 
 // snapshotEvery bounds the steps that loading a session replays.
@@ -48,6 +52,8 @@ func loadMaster(ctx context.Context, db store.Store, session string) (*master, e
 		return nil, fmt.Errorf("snapshot of session %s: %w", session, err)
 	}
 	m := &master{at: state.At, name: state.Name, members: state.Members, guarded: state.Guarded, frozen: state.Frozen}
+	m.baselines = map[string]uint64{}
+	maps.Copy(m.baselines, state.Baselines)
 	if m.files, err = tree.New(state.Files); err != nil {
 		return nil, fmt.Errorf("%w: snapshot of session %s: %w", store.ErrDamaged, session, err)
 	}
@@ -88,6 +94,9 @@ func (m *master) apply(step wire.Step, size int) error {
 		maps.Copy(m.members, act.Members)
 		maps.DeleteFunc(m.members, func(_ string, role wire.Role) bool { return role == "" })
 		m.guarded = m.guarded || act.Guarded
+		if act.Baseline != "" {
+			m.baselines[act.Baseline] = step.Seq
+		}
 		if act.Frozen != nil {
 			m.frozen = *act.Frozen
 		}
@@ -107,5 +116,5 @@ func (m *master) snapshotDue() bool {
 // save returns a copy that later steps leave alone. It shares the texts.
 func (m *master) save() saved {
 	m.unsaved, m.unsavedBytes = 0, 0
-	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members), m.guarded, m.frozen}
+	return saved{wire.Snapshot{At: m.at, Files: m.files.Files()}, m.name, maps.Clone(m.members), m.guarded, m.frozen, maps.Clone(m.baselines)}
 }

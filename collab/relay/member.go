@@ -211,6 +211,7 @@ func (p *peer) delete(ctx context.Context, i wire.Info) (none struct{}, err erro
 		return none, err
 	}
 	p.relay.log.Info("session deleted", zap.String("session", i.Session), zap.String("account", p.account))
+	p.relay.histories.forget(i.Session)
 	a := p.relay.accounts
 	_, err = a.revokeInvites(ctx, func(_ string, inv invite) bool { return inv.Session == i.Session })
 	for name := range gone {

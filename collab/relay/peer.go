@@ -61,6 +61,13 @@ var methods = map[string]method{
 	wire.MethodUsers:      {false, decoding((*peer).users)},
 	wire.MethodUserInvite: {false, decoding((*peer).userInvite)},
 	wire.MethodUserEnable: {false, decoding((*peer).userEnable)},
+
+	wire.MethodHistory:  {false, decoding((*peer).history)},
+	wire.MethodShow:     {false, decoding((*peer).show)},
+	wire.MethodFiles:    {false, decoding((*peer).files)},
+	wire.MethodBlame:    {false, decoding((*peer).blame)},
+	wire.MethodRestore:  {false, decoding((*peer).restore)},
+	wire.MethodBaseline: {false, decoding((*peer).baseline)},
 }
 
 func decoding[P, R any](f func(*peer, context.Context, P) (R, error)) func(*peer, context.Context, []byte) (any, error) {

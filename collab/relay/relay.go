@@ -37,12 +37,13 @@ type Config struct {
 
 // A Relay is a store and a socket. [Relay.Serve] runs it, and releases both.
 type Relay struct {
-	log      *zap.Logger
-	listener net.Listener
-	link     wire.Link
-	store    store.Store
-	accounts *accounts
-	running  sync.WaitGroup // connections, sequencers and snapshots
+	log       *zap.Logger
+	listener  net.Listener
+	link      wire.Link
+	store     store.Store
+	accounts  *accounts
+	histories histories
+	running   sync.WaitGroup // connections, sequencers and snapshots
 
 	mu       sync.Mutex // guards the fields below
 	stopped  bool

@@ -35,6 +35,23 @@ func wholeLog(t *testing.T, s Store, session string) (log [][]byte) {
 func testContract(t *testing.T, fresh func(*testing.T) opener) {
 	large := bytes.Repeat([]byte("0123456789é"), 400_000)
 	for name, test := range map[string]func(*testing.T, Store, opener){
+		"tables and logs are listed, and a log is dropped": func(t *testing.T, s Store, reopen opener) {
+			must(t, s.Swap(t.Context(), Swap{Table: "t", Key: "k", New: []byte("v")}, Swap{Table: "tt", Key: "other", New: []byte("w")}))
+			for _, session := range []string{"a", "ab"} {
+				must(t, s.Append(t.Context(), session, 0, append(slices.Repeat([][]byte{{1}}, 600), large[:300_000])))
+				must(t, s.SaveSnapshot(t.Context(), session, 1, large[:300_000]))
+			}
+			must(t, s.Drop(t.Context(), "a"))
+			s = reopen()
+			records, listErr := s.List(t.Context(), "t")
+			logs, logsErr := s.Logs(t.Context())
+			snapshot, err := s.Snapshot(t.Context(), "a")
+			must(t, errors.Join(listErr, logsErr, err))
+			if len(records) != 1 || string(records["k"]) != "v" || !slices.Equal(logs, []string{"ab"}) || snapshot != nil ||
+				len(wholeLog(t, s, "a")) != 0 || len(wholeLog(t, s, "ab")) != 601 {
+				t.Errorf("records %q, logs %q, a snapshot of %d bytes", records, logs, len(snapshot))
+			}
+		},
 		"logs outlast the store": func(t *testing.T, s Store, reopen opener) {
 			want := [][]byte{[]byte("first"), large}
 			for i := range 1500 {

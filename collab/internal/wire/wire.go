@@ -147,6 +147,7 @@ type Step struct {
 	Summary string        `json:"summary"`
 	Changes []tree.Change `json:"changes,omitzero"`
 	Act     *Act          `json:"act,omitzero"`
+	Typed   bool          `json:"typed,omitzero"` // as its submission said
 }
 
 // An Act changes the session itself. Clients pass over acts that they do not know.
@@ -155,6 +156,9 @@ type Act struct {
 	Members map[string]Role `json:"members,omitzero"` // the accounts whose role changes; "" removes one
 	Guarded bool            `json:"guarded,omitzero"` // in the first step alone
 	Frozen  *bool           `json:"frozen,omitzero"`
+
+	Baseline string `json:"baseline,omitzero"` // a name for this step
+	Restore  uint64 `json:"restore,omitzero"`  // the step whose text the changes bring back
 }
 
 // A Submission offers a step. Sent again unchanged, it is applied once.
@@ -162,6 +166,7 @@ type Submission struct {
 	ID      string        `json:"id"`   // random; becomes the ID of the step
 	Base    uint64        `json:"base"` // the step that Changes come after
 	Changes []tree.Change `json:"changes"`
+	Typed   bool          `json:"typed,omitzero"` // sent as the work goes on, so the history joins it to its neighbours
 }
 
 // A Verdict answers a [Submission].

@@ -1,0 +1,175 @@
+package relay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"sync"
+
+	"go.lsp.dev/jsonrpc2"
+
+	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/history"
+	"github.com/codevs-lang/codevs/collab/internal/store"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
+)
+
+// histories keeps those of the sessions that were last asked about. They read
+// the store, in the time of whoever asks, so they cost the sequencers nothing.
+type histories struct {
+	mu     sync.Mutex
+	recent []*keptHistory // the latest last
+}
+
+type keptHistory struct {
+	session string
+	mu      sync.Mutex
+	history *history.History
+}
+
+const maxHistories = 16
+
+// take removes and returns a session's history, if it is kept. The lock is held.
+func (h *histories) take(session string) (kept *keptHistory) {
+	if i := slices.IndexFunc(h.recent, func(k *keptHistory) bool { return k.session == session }); i >= 0 {
+		kept = h.recent[i]
+		h.recent = slices.Delete(h.recent, i, i+1)
+	}
+	return kept
+}
+
+func (h *histories) forget(session string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.take(session)
+}
+
+func (h *histories) of(db store.Store, session string) *keptHistory {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	kept := h.take(session)
+	if kept == nil {
+		kept = &keptHistory{session: session, history: history.New(func(after uint64) ([]wire.Step, error) {
+			page, err := db.Steps(context.Background(), session, after)
+			if len(page) == 0 {
+				return nil, cmp.Or(err, fmt.Errorf("%w: session %s lacks step %d", store.ErrDamaged, session, after+1))
+			}
+			return decodeSteps(page)
+		})}
+	}
+	if h.recent = append(h.recent, kept); len(h.recent) > maxHistories {
+		h.take(h.recent[0].session)
+	}
+	return kept
+}
+
+// recall answers a member from the history, and gives ask the step that q names.
+func recall[T any](p *peer, q wire.Query, ask func(*history.History, uint64) (T, error)) (answer T, err error) {
+	var seq uint64
+	err = p.asMember(q.Session, func(s *session) error {
+		seq = s.master.at.Seq
+		return nil
+	})
+	if err != nil {
+		return answer, err
+	}
+	kept := p.relay.histories.of(p.relay.store, q.Session)
+	kept.mu.Lock()
+	defer kept.mu.Unlock()
+	defer func() {
+		if cause := recover(); cause != nil { // one session's text must not end the others
+			p.relay.histories.forget(q.Session)
+			err = fmt.Errorf("panic in the history of session %s: %v", q.Session, cause)
+		}
+	}()
+	if err = kept.history.Reach(seq); err == nil {
+		seq, err = kept.history.Resolve(q.At)
+	}
+	if err == nil {
+		answer, err = ask(kept.history, seq)
+	}
+	if errors.As(err, new(history.Refusal)) {
+		err = jsonrpc2.NewError(jsonrpc2.InvalidParams, err.Error())
+	}
+	return answer, err
+}
+
+func (p *peer) history(_ context.Context, q wire.Query) ([]wire.Entry, error) {
+	return recall(p, q, func(h *history.History, _ uint64) ([]wire.Entry, error) { return h.Entries(q.Target) })
+}
+
+func (p *peer) show(_ context.Context, q wire.Query) (wire.Shown, error) {
+	return recall(p, q, (*history.History).Show)
+}
+
+func (p *peer) files(_ context.Context, q wire.Query) ([]tree.File, error) {
+	return recall(p, q, (*history.History).Files)
+}
+
+func (p *peer) blame(_ context.Context, q wire.Query) (wire.Blame, error) {
+	return recall(p, q, func(h *history.History, _ uint64) (wire.Blame, error) { return h.Blame(q.Target) })
+}
+
+// asEditor is atTurn for those who may change files.
+func (p *peer) asEditor(id string, f func(*session) error) error {
+	return p.asMember(id, func(s *session) error {
+		if !s.master.members[p.account].Edits() {
+			return jsonrpc2.NewError(wire.CodeForbidden, "a viewer cannot change the session")
+		}
+		return f(s)
+	})
+}
+
+// restore answers with the zero Entry if nothing differs.
+func (p *peer) restore(_ context.Context, q wire.Query) (made wire.Entry, err error) {
+	var from uint64
+	then, err := recall(p, q, func(h *history.History, seq uint64) ([]tree.File, error) {
+		from = seq
+		return h.Files(seq)
+	})
+	if err != nil {
+		return made, err
+	}
+	summary := fmt.Sprintf("restored %s to step %d", cmp.Or(q.Target, "the session"), from)
+	if q.At != "" && baselineName.MatchString(q.At) {
+		summary += " (" + q.At + ")"
+	}
+	err = p.asEditor(q.Session, func(s *session) error {
+		changes, err := history.Restore(s.master.files.Files(), then, q.Target)
+		if len(changes) > 0 {
+			err = s.add(wire.Step{Mark: wire.Mark{ID: tree.NewID()}, Author: p.account, Summary: summary, Changes: changes, Act: &wire.Act{Restore: from}})
+			made = wire.Entry{Seq: s.master.at.Seq, Author: p.account, Summary: summary}
+		}
+		if err != nil {
+			return jsonrpc2.NewError(wire.CodeForbidden, err.Error())
+		}
+		return nil
+	})
+	return made, err
+}
+
+// baselineName holds something other than a digit, so that it is no step's number.
+var baselineName = regexp.MustCompile(`^\d*[\pL_.+-][\pL\pN_.+/ -]*$`)
+
+func (p *peer) baseline(_ context.Context, b wire.Baseline) (info wire.Session, err error) {
+	err = p.asEditor(b.Session, func(s *session) error {
+		if !baselineName.MatchString(b.Name) || len(b.Name) > 100 {
+			return jsonrpc2.NewError(jsonrpc2.InvalidParams,
+				"a baseline's name has up to 100 letters, digits, dots, hyphens and underscores, and is not a number")
+		}
+		if seq := s.master.baselines[b.Name]; seq > 0 {
+			return jsonrpc2.Errorf(wire.CodeForbidden, "step %d is the baseline %s already, and a baseline never moves", seq, b.Name)
+		}
+		if errs := s.master.models(s.master.files).Errors(); len(errs) > 0 {
+			return jsonrpc2.NewError(wire.CodeForbidden, "a baseline needs a master without errors: "+checker.Summarize(errs))
+		}
+		err := p.act(s, "made the baseline "+b.Name, wire.Act{Baseline: b.Name})
+		info = p.describe(s)
+		return err
+	})
+	return info, err
+}
