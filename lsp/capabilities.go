@@ -29,6 +29,7 @@ func capabilities(encoding protocol.PositionEncodingKind) protocol.ServerCapabil
 		RenameProvider:            &protocol.RenameOptions{PrepareProvider: new(true)},
 
 		DocumentFormattingProvider: yes,
+		ExecuteCommandProvider:     protocol.ExecuteCommandOptions{Commands: operationCommands()},
 		CodeActionProvider: &protocol.CodeActionOptions{
 			CodeActionKinds: []protocol.CodeActionKind{protocol.CodeActionKindQuickFix, protocol.CodeActionKindRefactorRewrite},
 		},

@@ -155,6 +155,10 @@ var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodWorkspaceWillRenameFiles:         checked((*server).willRenameFiles),
 	methodTree:                                      checked((*server).tree),
 	methodDiagram:                                   checked((*server).diagram),
+	methodPlan:                                      checked((*server).plan),
+	methodTargets:                                   checked((*server).targets),
+	methodAdditions:                                 checked((*server).additions),
+	protocol.MethodWorkspaceExecuteCommand:          checked((*server).executeOperation),
 	MethodSettle:                                    checked((*server).settle),
 }
 

@@ -46,8 +46,16 @@ func Replacing(snap *check.Snapshot, f *syntax.File) check.Input {
 // NewError returns an error that after has in one of c's files or in recheck,
 // beyond as many of its code as before had there.
 func (c Changes) NewError(before, after *check.Snapshot, recheck ...string) (source.Diagnostic, bool) {
+	if all := c.newErrors(before, after, recheck); len(all) > 0 {
+		return all[0], true
+	}
+	return source.Diagnostic{}, false
+}
+
+func (c Changes) newErrors(before, after *check.Snapshot, recheck []string) (all []source.Diagnostic) {
 	moved := c.Mover()
-	for _, path := range slices.Concat(slices.Sorted(maps.Keys(c)), recheck) {
+	others := slices.DeleteFunc(slices.Clone(recheck), func(path string) bool { return c[path] != nil })
+	for _, path := range slices.Concat(slices.Sorted(maps.Keys(c)), others) {
 		type fault struct {
 			code  source.Code
 			start int
@@ -67,11 +75,11 @@ func (c Changes) NewError(before, after *check.Snapshot, recheck ...string) (sou
 		}
 		for _, d := range unplaced {
 			if spare[d.Code]--; spare[d.Code] < 0 {
-				return d, true
+				all = append(all, d)
 			}
 		}
 	}
-	return source.Diagnostic{}, false
+	return all
 }
 
 // Mover returns a function that gives where the text at an offset of a file
