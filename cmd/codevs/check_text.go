@@ -16,21 +16,24 @@ var levelColours = map[source.Severity]colour{source.Error: red, source.Warning:
 
 func (f *findings) writeText(w io.Writer, p palette) {
 	for _, d := range f.diagnostics {
-		if !f.listed(d) {
-			continue
-		}
-		tint := levelColours[d.Severity]
-		fmt.Fprintf(w, "%s %s %s [%s]\n", p.paint(bold, printable(f.place(d.Location).String())+":"),
-			p.paint(tint, d.Severity.String()+":"), printable(d.Message), d.Code)
-		if before, marked, after := excerpt(d.Location); before+marked+after != "" {
-			fmt.Fprintf(w, "    %s\n    %s%s\n", before+marked+after,
-				strings.Repeat(" ", cells(before)), p.paint(tint, strings.Repeat("^", max(1, cells(marked)))))
-		}
-		for _, related := range d.Related {
-			fmt.Fprintf(w, "    see %s: %s\n", printable(f.place(related.Location).String()), printable(related.Message))
+		if f.listed(d) {
+			f.writeDiagnostic(w, p, d)
 		}
 	}
 	fmt.Fprintln(w, f.summary())
+}
+
+func (f *findings) writeDiagnostic(w io.Writer, p palette, d source.Diagnostic) {
+	tint := levelColours[d.Severity]
+	fmt.Fprintf(w, "%s %s %s [%s]\n", p.paint(bold, printable(f.place(d.Location).String())+":"),
+		p.paint(tint, d.Severity.String()+":"), printable(d.Message), d.Code)
+	if before, marked, after := excerpt(d.Location); before+marked+after != "" {
+		fmt.Fprintf(w, "    %s\n    %s%s\n", before+marked+after,
+			strings.Repeat(" ", cells(before)), p.paint(tint, strings.Repeat("^", max(1, cells(marked)))))
+	}
+	for _, related := range d.Related {
+		fmt.Fprintf(w, "    see %s: %s\n", printable(f.place(related.Location).String()), printable(related.Message))
+	}
 }
 
 // excerpt returns the first line of a location, fit for a terminal, in three

@@ -94,5 +94,5 @@ func formatFile(path string, dry bool) (changed bool, err error) {
 	if dry {
 		return true, nil
 	}
-	return true, project.Rewrite(path, before, after)
+	return true, project.Rewrite(project.Revision{Path: path, Before: before, After: after})
 }

@@ -54,6 +54,7 @@ func newRootCommand() *cobra.Command {
 		newCheckCommand(),
 		newCompletionCommand(),
 		newDrawCommand(),
+		newEditCommand(),
 		newExplainCommand(),
 		newFamilyCommand(),
 		newFmtCommand(),

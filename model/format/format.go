@@ -6,7 +6,6 @@ package format
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/codevs-lang/codevs/model/source"
@@ -44,12 +43,7 @@ func Saved(path string, raw []byte) ([]byte, error) {
 	if len(edits) == 0 {
 		return raw, err
 	}
-	same, _ := source.Encode(decoded.Text, decoded.Encoding)
-	formatted, ok := source.Encode(source.Apply(decoded.Text, edits...), decoded.Encoding)
-	if !ok || string(same) != string(raw) {
-		return nil, fmt.Errorf("writing it as %v would change some of its characters; save it as UTF-8", decoded.Encoding)
-	}
-	return formatted, nil
+	return source.ApplySaved(raw, edits...)
 }
 
 // A printer walks the tokens and corrects the gap before each.

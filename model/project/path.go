@@ -15,6 +15,19 @@ const (
 // sessionMark is the folder that makes its parent a shared session.
 const sessionMark = ".codevs"
 
+// Root returns the top of the shared session or git repository that the folder at
+// an absolute path is in, or else that folder.
+func Root(folder string) string {
+	for dir := folder; ; dir = filepath.Dir(dir) {
+		if _, err := os.Lstat(filepath.Join(dir, ".git")); err == nil || isDir(filepath.Join(dir, sessionMark)) {
+			return dir
+		}
+		if dir == filepath.Dir(dir) {
+			return folder
+		}
+	}
+}
+
 // IsModel reports whether path has the extension of a model file.
 func IsModel(path string) bool { return hasExt(path, NativeExt) || hasExt(path, CDPPExt) }
 

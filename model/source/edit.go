@@ -1,7 +1,9 @@
 package source
 
 import (
+	"bytes"
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -29,4 +31,17 @@ func Apply(text string, edits ...Edit) string {
 	}
 	out.WriteString(text[at:])
 	return out.String()
+}
+
+// ApplySaved is [Apply] for the bytes of a file, which keep their encoding. The
+// spans are those of its decoded text.
+func ApplySaved(raw []byte, edits ...Edit) ([]byte, error) {
+	decoded := Decode(raw)
+	same, _ := Encode(decoded.Text, decoded.Encoding)
+	text := Apply(decoded.Text, edits...)
+	changed, ok := Encode(text, decoded.Encoding)
+	if !ok || !bytes.Equal(same, raw) || Decode(changed).Text != text {
+		return nil, fmt.Errorf("writing it as %v would change some of its characters; save it as UTF-8", decoded.Encoding)
+	}
+	return changed, nil
 }
