@@ -42,14 +42,18 @@ func (c *client) call(ctx context.Context, method string, params, result any) er
 
 // offset returns the place in f that the client calls p.
 func (c *client) offset(f *source.File, p protocol.Position) int {
-	return f.Offset(source.Position{Line: int(p.Line), Column: int(p.Character)}, c.unit)
+	return f.Offset(fromPosition(p), c.unit)
 }
 
 // rangeOf returns what the client calls a span of f.
 func (c *client) rangeOf(f *source.File, span source.Span) protocol.Range {
-	position := func(offset int) protocol.Position {
-		p := f.Position(offset, c.unit)
-		return protocol.Position{Line: uint32(p.Line), Character: uint32(p.Column)}
-	}
-	return protocol.Range{Start: position(span.Start), End: position(span.End)}
+	return protocol.Range{Start: toPosition(f.Position(span.Start, c.unit)), End: toPosition(f.Position(span.End, c.unit))}
+}
+
+func fromPosition(p protocol.Position) source.Position {
+	return source.Position{Line: int(p.Line), Column: int(p.Character)}
+}
+
+func toPosition(p source.Position) protocol.Position {
+	return protocol.Position{Line: uint32(p.Line), Character: uint32(p.Column)}
 }

@@ -4,6 +4,7 @@ import (
 	"go.lsp.dev/protocol"
 
 	"github.com/codevs-lang/codevs/model/format"
+	"github.com/codevs-lang/codevs/model/source"
 )
 
 // formatting ignores the editor's options, since there is one layout.
@@ -11,6 +12,9 @@ func (v *view) formatting(*noParams) any {
 	edits, err := format.Edits(v.snapshot.File(v.key))
 	if err != nil {
 		return nil // an error would interrupt each save of an unfinished file
+	}
+	if shared := v.sessions.shared(v.uri); shared != nil {
+		shared.Formatting(v.text.Text, source.Apply(v.text.Text, edits...))
 	}
 	all := make([]protocol.TextEdit, len(edits))
 	for i, e := range edits {

@@ -23,7 +23,8 @@ type observer interface {
 // startObservers runs when the client is ready to be spoken to.
 func (s *server) startObservers() {
 	s.analysis = newAnalysis(s.client, s.log)
-	s.observers = []observer{startSessions(s.client, s.analysis.diskChanged), s.analysis}
+	s.sessions = startSessions(s.client, s.analysis.diskChanged)
+	s.observers = []observer{s.sessions, s.analysis}
 	for _, o := range s.observers {
 		o.foldersChanged(s.folders, nil)
 	}

@@ -16,6 +16,7 @@ import (
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
 
+	collab "github.com/codevs-lang/codevs/collab/client"
 	"github.com/codevs-lang/codevs/lsp/internal/ide"
 	"github.com/codevs-lang/codevs/lsp/internal/transport"
 )
@@ -43,6 +44,7 @@ type server struct {
 	folders   []folder
 	documents map[string]*document // by documentKey
 	analysis  *analysis            // one of observers
+	sessions  *sessions            // likewise
 	observers []observer
 }
 
@@ -125,6 +127,8 @@ var notifications = map[string]func(*server, []byte) error{
 	protocol.MethodTextDocumentDidClose:               notification((*server).didClose),
 	protocol.MethodWorkspaceDidChangeWatchedFiles:     notification((*server).didChangeWatchedFiles),
 	protocol.MethodWorkspaceDidChangeWorkspaceFolders: notification((*server).didChangeFolders),
+
+	methodDidSelect: notification((*server).didSelect),
 }
 
 var requests = map[string]func(*server, request) (any, error){
@@ -160,6 +164,18 @@ var requests = map[string]func(*server, request) (any, error){
 	methodAdditions:                                 checked((*server).additions),
 	protocol.MethodWorkspaceExecuteCommand:          checked((*server).executeOperation),
 	MethodSettle:                                    checked((*server).settle),
+
+	methodSessionStatus: (*server).sessionStatus,
+	methodUndo:          undoRequest((*collab.Document).Undo),
+	methodRedo:          undoRequest((*collab.Document).Redo),
+	methodRelays:        sessionRequest((*sessions).relays),
+	methodLogin:         sessionRequest((*sessions).login),
+	methodLogout:        sessionRequest((*sessions).logout),
+	methodShare:         sessionRequest((*sessions).share),
+	methodJoin:          sessionRequest((*sessions).join),
+	methodInvite:        folderRequest(invite),
+	methodLeave:         folderRequest(leave),
+	methodHistory:       folderRequest(history),
 }
 
 func notification[P any](handler func(*server, *P) error) func(*server, []byte) error {

@@ -8,12 +8,14 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
 
 	collab "github.com/codevs-lang/codevs/collab/client"
+	"github.com/codevs-lang/codevs/collab/local"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -22,9 +24,17 @@ import (
 type sessions struct {
 	client  *client
 	written func(path string) // gets each file that a session changed on disk
-	wake    chan struct{}
-	cancel  context.CancelFunc
-	running sync.WaitGroup
+	home    collab.Home
+	off     error // why there is no home
+	local   *local.Relays
+
+	wake     chan struct{}
+	stirred  chan struct{} // the status may have changed
+	watched  atomic.Bool   // the client has asked for the status
+	life     context.Context
+	cancel   context.CancelFunc
+	running  sync.WaitGroup
+	entering sync.Mutex // held while a request shares or joins a folder, which a look would take for another process's
 
 	// mu guards the fields below. It is held while a document is passed on, so
 	// that attaching a folder falls between two changes.
@@ -58,13 +68,16 @@ const (
 func startSessions(c *client, written func(string)) *sessions {
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &sessions{
-		client: c, written: written, wake: make(chan struct{}, 1), cancel: cancel,
+		client: c, written: written, wake: make(chan struct{}, 1), stirred: make(chan struct{}, 1), life: ctx, cancel: cancel,
 		roots: map[string]bool{}, buffers: map[string]*sharedBuffer{}, attached: map[string]*attachment{},
 	}
-	if home, err := collab.DefaultHome(); err != nil {
-		c.log.Warn("shared sessions are off", zap.Error(err))
+	s.home, s.off = collab.DefaultHome()
+	s.local = local.New(s.home, c.log.Named("relay"))
+	if s.off != nil {
+		c.log.Warn("shared sessions are off", zap.Error(s.off))
 	} else {
-		s.running.Go(func() { s.run(ctx, home) })
+		s.running.Go(func() { s.run(ctx) })
+		s.running.Go(func() { s.tellStatus(ctx) })
 	}
 	return s
 }
@@ -72,6 +85,9 @@ func startSessions(c *client, written func(string)) *sessions {
 func (s *sessions) stop() {
 	s.cancel()
 	s.running.Wait()
+	if err := s.local.Close(); err != nil {
+		s.client.log.Warn("the relay did not stop cleanly", zap.Error(err))
+	}
 }
 
 func (s *sessions) lookNow() {
@@ -114,7 +130,7 @@ func (s *sessions) opened(doc *document) {
 	s.buffers[doc.uri] = b
 	for dir := b.path; b.in == nil && dir != filepath.Dir(dir); {
 		if dir = filepath.Dir(dir); s.attached[dir] != nil {
-			s.share(b, s.attached[dir])
+			s.admit(b, s.attached[dir])
 		}
 	}
 	b.noteDisk()
@@ -161,8 +177,8 @@ func (s *sessions) closed(doc *document) {
 	}
 }
 
-// share puts b into a session, if that can hold it. mu is held.
-func (s *sessions) share(b *sharedBuffer, a *attachment) {
+// admit puts b into a session, if that can hold it. mu is held.
+func (s *sessions) admit(b *sharedBuffer, a *attachment) {
 	uri := b.doc.uri
 	b.shared = a.folder.OpenDocument(collab.Buffer{
 		Path: b.path, Version: b.doc.version, Text: b.doc.text.Text, Unit: s.client.unit, Loaded: b.loaded,
@@ -183,7 +199,7 @@ func (b *sharedBuffer) unshare() {
 }
 
 // run attaches to joined folders as they turn up, and leaves those that the editor has left.
-func (s *sessions) run(ctx context.Context, home collab.Home) {
+func (s *sessions) run(ctx context.Context) {
 	faults := map[string]int{} // how many looks in a row each has lasted
 	for {
 		select {
@@ -193,7 +209,7 @@ func (s *sessions) run(ctx context.Context, home collab.Home) {
 		case <-time.After(lookInterval):
 		}
 		lasting := map[string]int{}
-		for _, err := range s.look(ctx, home) {
+		for _, err := range s.look(ctx) {
 			lasting[err.Error()] = faults[err.Error()] + 1
 		}
 		for text, looks := range lasting {
@@ -205,7 +221,9 @@ func (s *sessions) run(ctx context.Context, home collab.Home) {
 	}
 }
 
-func (s *sessions) look(ctx context.Context, home collab.Home) (faults []error) {
+func (s *sessions) look(ctx context.Context) (faults []error) {
+	s.entering.Lock()
+	defer s.entering.Unlock()
 	s.mu.Lock()
 	dirs, unwanted := maps.Clone(s.roots), maps.Clone(s.attached)
 	for _, b := range s.buffers {
@@ -215,7 +233,10 @@ func (s *sessions) look(ctx context.Context, home collab.Home) (faults []error) 
 
 	seen := map[string]bool{}
 	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-		session, err := home.Find(realDir(dir))
+		session, err := s.home.Find(realDir(dir))
+		if a := unwanted[session.Dir]; err == nil && !seen[session.Dir] && (a == nil || a.folder.State() == collab.Offline) {
+			_ = s.local.Revive(session.Relay) // another editor may run it; if none does, the folder says that it is offline
+		}
 		if err == nil && !seen[session.Dir] && unwanted[session.Dir] == nil {
 			err = s.attach(ctx, session)
 		}
@@ -231,8 +252,12 @@ func (s *sessions) look(ctx context.Context, home collab.Home) (faults []error) 
 	return faults
 }
 
+func (s *sessions) options() collab.Options {
+	return collab.Options{Holder: "codevs lsp", Notify: s.notify, Written: s.written, Stirred: s.stir}
+}
+
 func (s *sessions) attach(ctx context.Context, session collab.Session) error {
-	folder, err := session.Open(collab.Options{Holder: "codevs lsp", Notify: s.notify, Written: s.written})
+	folder, err := session.Open(s.options())
 	if err != nil {
 		return err
 	}
@@ -245,7 +270,7 @@ func (s *sessions) attach(ctx context.Context, session collab.Session) error {
 	s.attached[session.Dir] = a
 	for _, b := range s.buffers {
 		if b.in == nil {
-			s.share(b, a)
+			s.admit(b, a)
 		}
 	}
 	s.client.log.Info("attached", zap.String("session", session.Name), zap.String("folder", session.Dir))
@@ -269,6 +294,7 @@ func (s *sessions) detach(dir string, a *attachment) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	delete(s.attached, dir)
+	s.stir()
 	for _, b := range s.buffers {
 		if b.in == a {
 			b.unshare()

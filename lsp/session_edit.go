@@ -7,7 +7,6 @@ import (
 	"go.uber.org/zap"
 
 	collab "github.com/codevs-lang/codevs/collab/client"
-	"github.com/codevs-lang/codevs/model/source"
 )
 
 // These keep the URI as the client spells it, which the library's types do not.
@@ -29,13 +28,10 @@ type (
 // applyEdit asks the client to change one version of a buffer, and reports
 // whether it says that it did.
 func (c *client) applyEdit(ctx context.Context, uri string, request *collab.EditRequest) bool {
-	position := func(p source.Position) protocol.Position {
-		return protocol.Position{Line: uint32(p.Line), Character: uint32(p.Column)}
-	}
 	var edit versionedEdit
 	edit.TextDocument.URI, edit.TextDocument.Version = uri, request.Version
 	for _, e := range request.Edits {
-		edit.Edits = append(edit.Edits, protocol.TextEdit{Range: protocol.Range{Start: position(e.Start), End: position(e.End)}, NewText: e.Text})
+		edit.Edits = append(edit.Edits, protocol.TextEdit{Range: protocol.Range{Start: toPosition(e.Start), End: toPosition(e.End)}, NewText: e.Text})
 	}
 	params := new(versionedEditParams) // with no label, which Neovim would print at each edit
 	params.Edit.DocumentChanges = []versionedEdit{edit}

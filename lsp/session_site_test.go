@@ -29,6 +29,8 @@ type site struct {
 	target string
 	conns  []net.Conn
 	delays *rand.Rand // nil for none
+
+	stalled sync.RWMutex // locked while the network delivers nothing
 }
 
 // buildCodevs returns the path of the real command.
@@ -125,6 +127,8 @@ func (d delayed) Write(p []byte) (int, error) {
 	}
 	d.site.mu.Unlock()
 	<-time.After(latency)
+	d.site.stalled.RLock()
+	defer d.site.stalled.RUnlock()
 	return d.to.Write(p)
 }
 

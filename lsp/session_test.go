@@ -26,6 +26,13 @@ func TestSessions(t *testing.T) {
 		"the server is killed offline": killServerOffline,
 		"a second server on a folder":  secondServer,
 		"traces":                       replayTraces,
+		"CRLF and LF":                  mixedLineEnds,
+		"emoji and accents":            emojiAndAccents,
+		"undo":                         undoOwnEdits,
+		"format on both sides":         formatOnBothSides,
+		"presence":                     presence,
+		"without commands":             withoutCommands,
+		"typing without a pause":       typeWithoutPause,
 	}
 	for seed := range uint64(3) {
 		tests[fmt.Sprint("random typing ", seed)] = func(s *site) { typeAtRandom(s, seed) }

@@ -28,16 +28,17 @@ type view struct {
 
 	broken   map[string]*syntax.File // the last good version of each file that is broken
 	analysis *analysis
+	sessions *sessions
 	uris     map[string]string // those that uriOf has looked up, by key
 }
 
 // view releases req, and waits for its view of a file.
 func (s *server) view(req request, uri string) (*view, error) {
-	a, doc := s.analysis, s.documents[documentKey(uri)]
+	a, sessions, doc := s.analysis, s.sessions, s.documents[documentKey(uri)]
 	ready := make(chan *view, 1)
 	a.tasks.put(func() {
 		defer close(ready)
-		v := &view{client: a.client, uri: uri, open: map[string]*document{}, analysis: a, uris: map[string]string{}}
+		v := &view{client: a.client, uri: uri, open: map[string]*document{}, analysis: a, sessions: sessions, uris: map[string]string{}}
 		if doc != nil {
 			v.key = a.keys[doc.uri]
 			if docs := a.open[v.key]; docs[len(docs)-1] != doc {

@@ -22,7 +22,7 @@ func newSessionCommand() *cobra.Command {
 	cmd.AddCommand(newCreateCommand(), newInviteCommand(), newJoinCommand(), newSyncCommand(), newLogCommand(), newStatusCommand())
 	cmd.AddCommand(newShowCommand(), newDiffCommand(), newBlameCommand(), newRestoreCommand(), newBaselineCommand(), newModelsCommand())
 	cmd.AddCommand(newListCommand(), newLeaveCommand(), newDeleteCommand(), newFreezeCommand(), newThawCommand())
-	cmd.AddCommand(newMembersCommand(), newRoleCommand(), newRemoveCommand(), newInvitesCommand(), newRevokeCommand())
+	cmd.AddCommand(newWhoCommand(), newMembersCommand(), newRoleCommand(), newRemoveCommand(), newInvitesCommand(), newRevokeCommand())
 	return cmd
 }
 

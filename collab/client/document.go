@@ -13,6 +13,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/buffer"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/collab/internal/undo"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -39,6 +40,7 @@ type Buffer struct {
 type Document struct {
 	folder *Folder
 	path   string // in the session
+	unit   source.Unit
 	apply  func(context.Context, *EditRequest) bool
 	wake   signal
 	stop   context.CancelFunc
@@ -50,6 +52,10 @@ type Document struct {
 	unsaved bool     // it was opened without a file
 	loaded  []string // [Buffer.Loaded], if it was given
 	history history
+
+	edits    undo.Stack // of the entry's file
+	undoings []*undoing
+	layout   *layout
 }
 
 // How long an echo may take after the editor has said that it made the edits:
@@ -64,7 +70,7 @@ func (f *Folder) OpenDocument(b Buffer) *Document {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	d := &Document{
-		folder: f, path: rel, apply: b.Apply, wake: newSignal(), stop: stop, done: make(chan struct{}),
+		folder: f, path: rel, unit: b.Unit, apply: b.Apply, wake: newSignal(), stop: stop, done: make(chan struct{}),
 		buffer: buffer.New(b.Version, b.Text, b.Unit),
 	}
 	if b.Loaded != nil {
@@ -122,13 +128,31 @@ func (d *Document) enter(e *entry, behind ot.Op) {
 func (d *Document) leave() {
 	e := d.entry
 	d.entry, e.documents = nil, slices.DeleteFunc(e.documents, func(other *Document) bool { return other == d })
+	d.tellUndone(d.undoings)
+	d.edits, d.undoings, d.layout = undo.Stack{}, nil, nil
 	d.folder.changed(e, nil, nil)
+	d.folder.wakeSender.raise() // the user may have been in it
+}
+
+// remote takes a change of the file that did not come from this buffer. The lock is held.
+func (d *Document) remote(op ot.Op) {
+	d.buffer.Remote(op)
+	d.edits.Other(op)
+	if d.layout != nil {
+		d.layout.met = op
+	}
+	d.wake.raise()
 }
 
 // typed shares what the buffer has found to be typing. The lock is held.
 func (d *Document) typed(op ot.Op) {
 	if e := d.entry; e != nil {
+		d.edits.Own(op, e.file.Text, time.Now())
+		if d.layout != nil {
+			d.layout.met = nil // it is about an older text
+		}
 		d.folder.edit(e, op, d.path, d)
+		d.keepLayout()
 		e.maybe, d.folder.unsaved[e] = d.buffer.Settled(), true
 	}
 }
@@ -139,7 +163,9 @@ func (d *Document) typed(op ot.Op) {
 func (d *Document) Changed(version int32, text string, edits []source.Edit) {
 	d.folder.mu.Lock()
 	defer d.folder.unlock()
+	before := d.buffer.Text()
 	d.typed(d.buffer.Changed(version, text, edits))
+	d.carryCursor(before)
 	d.history.add(d.buffer.Text())
 	d.wake.raise()
 }
@@ -179,10 +205,22 @@ func (d *Document) Close() {
 func (d *Document) run(ctx context.Context) {
 	defer close(d.done)
 	f := d.folder
+	var undone []*undoing
+	defer func() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		d.tellUndone(undone)
+	}()
 	for ignored := 0; ctx.Err() == nil; {
 		f.mu.Lock()
+		d.tellUndone(undone)
+		undone = d.undo()
 		request := d.buffer.Next()
-		f.mu.Unlock()
+		if request == nil {
+			d.tellUndone(undone)
+			undone = nil
+		}
+		f.unlock()
 		if request == nil {
 			d.sleep(ctx, nil)
 			continue

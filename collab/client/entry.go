@@ -104,8 +104,7 @@ func (f *Folder) leaveDisk(e *entry) {
 func (f *Folder) changed(e *entry, op ot.Op, from *Document) {
 	for _, d := range e.documents {
 		if d != from && len(op) > 0 {
-			d.buffer.Remote(op)
-			d.wake.raise()
+			d.remote(op)
 		}
 	}
 	f.stale[e], f.unsaved[e] = true, true

@@ -17,8 +17,9 @@ type exchange struct {
 	role   wire.Role
 
 	// Under Folder.mu.
-	started  bool   // the first update has come
-	frozenAt uint64 // the step as of which Folder.frozen holds
+	told     *wire.Place // where the relay takes the user to be
+	started  bool        // the first update has come
+	frozenAt uint64      // the step as of which Folder.frozen holds
 }
 
 // connect returns once the replica has all steps that the session had.
@@ -50,7 +51,7 @@ func (x *exchange) close() {
 	x.conn.close()
 	x.folder.mu.Lock()
 	defer x.folder.unlock()
-	x.folder.online = false
+	x.folder.online, x.folder.presence.others = false, nil
 }
 
 // freeze notes whether the session is frozen at a step, unless a later one has told.
@@ -81,9 +82,13 @@ func (x *exchange) receive(u wire.Update) error {
 		if err := f.replica.Receive(step); err != nil {
 			return err
 		}
+		x.stepped(step)
 		if step.Act != nil && step.Act.Frozen != nil {
 			x.freeze(step.Seq, *step.Act.Frozen)
 		}
+	}
+	if u.Present != nil {
+		f.presence.others = *u.Present
 	}
 	x.started = true
 	return nil
@@ -119,6 +124,9 @@ func (x *exchange) reach(ctx context.Context, seq uint64) error {
 // send returns when the session has all local work, or has refused it.
 func (x *exchange) send(ctx context.Context) error {
 	for f := x.folder; ; {
+		if err := x.announce(ctx); err != nil {
+			return err
+		}
 		sub, err := x.next()
 		if sub == nil || err != nil {
 			return err

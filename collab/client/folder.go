@@ -25,6 +25,8 @@ type Options struct {
 	// StateChanged gets each new [Folder.State], one call at a time and in
 	// order, though one that is soon over may be left out. It must not block.
 	StateChanged func(State)
+	// Stirred is called whenever [Folder.Participants] or [Folder.Step] may have changed. It must not block.
+	Stirred func()
 }
 
 // A Notice is a sentence for the user.
@@ -54,6 +56,7 @@ type Folder struct {
 	stale     map[*entry]bool   // whose form on disk may be behind
 	unsaved   map[*entry]bool   // whose record in the journal may be behind
 	documents map[*Document]bool
+	presence  presence
 	saveError error // of the latest commit to the journal
 	online    bool  // a connection has caught up with the log
 	frozen    bool
@@ -167,6 +170,9 @@ func (f *Folder) unlock() {
 	f.states.now.Store(f.state())
 	f.mu.Unlock()
 	f.tellState()
+	if f.options.Stirred != nil {
+		f.options.Stirred()
+	}
 	if f.options.Written != nil {
 		for _, path := range written {
 			f.options.Written(path)

@@ -47,9 +47,11 @@ var accesses = map[string]access{
 	wire.MethodShow:    {noLogin, unknown, allowed, allowed, false},
 	wire.MethodFiles:   {noLogin, unknown, allowed, allowed, false},
 	wire.MethodBlame:   {noLogin, unknown, allowed, allowed, false},
+	wire.MethodWho:     {noLogin, unknown, allowed, allowed, false},
 	wire.MethodLeave:   {noLogin, unknown, allowed, allowed, false},
 
 	wire.MethodSubmit:   {noLogin, misplaced, refused, allowed, true},
+	wire.MethodPresence: {noLogin, misplaced, allowed, allowed, true},
 	wire.MethodRestore:  {noLogin, unknown, forbidden, allowed, false},
 	wire.MethodBaseline: {noLogin, unknown, forbidden, allowed, false},
 

@@ -27,14 +27,15 @@ type feed struct {
 	encoded [][]byte
 	size    int           // of encoded
 	stored  uint64        // the last step that members may see
-	grown   chan struct{} // closed when stored grows
+	grown   chan struct{} // closed when stored grows, or the room changes
+	room    room
 }
 
 // How much of its log a session keeps in memory.
 const recentSteps, recentBytes = 1024, 1 << 20
 
 func newFeed(session string, db store.Store) *feed {
-	return &feed{session: session, store: db, grown: make(chan struct{})}
+	return &feed{session: session, store: db, grown: make(chan struct{}), room: room{present: map[jsonrpc2.Conn]wire.Participant{}}}
 }
 
 // restart forgets the steps in memory: the stored log ends at head.
@@ -56,11 +57,19 @@ func (f *feed) add(step wire.Step, encoded []byte) {
 func (f *feed) publish() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if f.stored >= f.before { // or else the log was just loaded
+		f.room.carry(f.steps[min(f.stored-f.before, uint64(len(f.steps))):])
+	}
 	f.stored = f.before + uint64(len(f.steps))
 	for len(f.steps) > recentSteps || f.size > recentBytes {
 		f.size -= len(f.encoded[0])
 		f.before, f.steps, f.encoded = f.before+1, f.steps[1:], f.encoded[1:]
 	}
+	f.wake()
+}
+
+// wake has the members look for news. The lock is held.
+func (f *feed) wake() {
 	close(f.grown)
 	f.grown = make(chan struct{})
 }
@@ -110,7 +119,7 @@ func (f *feed) follow(conn jsonrpc2.Conn, snapshot *wire.Snapshot, after uint64,
 	if err := conn.Notify(ctx, wire.MethodUpdate, wire.Update{Snapshot: snapshot}); err != nil {
 		return err
 	}
-	for {
+	for told := 0; ; {
 		steps, grown, err := f.next(after)
 		if dropped.Load() { // the socket may take a moment to close
 			return nil
@@ -118,10 +127,13 @@ func (f *feed) follow(conn jsonrpc2.Conn, snapshot *wire.Snapshot, after uint64,
 		if len(steps) > 0 && err == nil {
 			err = conn.Notify(ctx, wire.MethodUpdate, update(steps))
 		}
+		if after += uint64(len(steps)); err == nil {
+			err = f.tellPresent(conn, after, &told)
+		}
 		if err != nil {
 			return err
 		}
-		if after += uint64(len(steps)); len(steps) == 0 {
+		if len(steps) == 0 {
 			select {
 			case <-grown:
 			case <-conn.Done():

@@ -50,6 +50,9 @@ var methods = map[string]method{
 	wire.MethodSubmit: {false, decoding((*peer).submit)},
 	wire.MethodLog:    {false, decoding((*peer).log)},
 
+	wire.MethodPresence: {false, decoding((*peer).presence)},
+	wire.MethodWho:      {false, decoding((*peer).who)},
+
 	wire.MethodList:       {false, decoding((*peer).list)},
 	wire.MethodMembers:    {false, decoding((*peer).members)},
 	wire.MethodRole:       {false, decoding((*peer).role)},
@@ -91,6 +94,7 @@ func (p *peer) serve() {
 	p.hangUp()
 	p.feeding.Wait()
 	if p.joined != nil {
+		p.joined.feed.vacate(p.conn)
 		p.relay.release(p.joined)
 	}
 }

@@ -34,6 +34,9 @@ func (f *File) Shared() bool {
 	return f.Path == f.basePath && (f.Path == "" || len(f.sent) == 0 && len(f.unsent) == 0)
 }
 
+// Base returns the text that the master has, or last had.
+func (f *File) Base() string { return f.base }
+
 // An Observer hears what the others' steps do to local files.
 type Observer interface {
 	// Changed says that op changed f's text, or that f came, moved or went.
@@ -63,6 +66,9 @@ func (r *Replica) At() wire.Mark { return r.at }
 
 // Files returns the files, deleted ones included until they are forgotten.
 func (r *Replica) Files() iter.Seq[*File] { return maps.Values(r.files) }
+
+// File returns the file with an ID, or nil.
+func (r *Replica) File(id tree.ID) *File { return r.files[id] }
 
 // Lookup returns the file at path, or nil.
 func (r *Replica) Lookup(path string) *File { return r.byPath[path] }

@@ -137,6 +137,8 @@ type Snapshot struct {
 type Update struct {
 	Snapshot *Snapshot `json:"snapshot,omitzero"`
 	Steps    []Step    `json:"steps,omitzero"`
+	// Present replaces the list of the others. It is as of the last step sent.
+	Present *[]Participant `json:"present,omitzero"`
 }
 
 // A Step is one entry of a session's log, in the form in which it is stored.
