@@ -50,6 +50,20 @@ func TestRevocationEndsConnections(t *testing.T) {
 	}
 }
 
+func TestTheAdminsNewPasswordEndsConnections(t *testing.T) {
+	s := newSite(t, nil)
+	old := s.follow(s.token)
+	text, err := s.ResetAdmin(t.Context())
+	must(t, err)
+	link, err := wire.ParseLink(text)
+	must(t, err)
+	_, err = s.login("ana", "new", link.Invite)
+	must(t, err)
+	if old.call(wire.MethodInfo, wire.Info{Session: s.session}, nil) == nil {
+		t.Error("the old login still works")
+	}
+}
+
 func TestAnOldInviteUndoesNoRemoval(t *testing.T) {
 	s := newSite(t, nil)
 	ben, old := s.dial(s.member("ben", wire.Editor)), wire.Secret{Secret: s.invite(wire.Editor)}

@@ -164,6 +164,9 @@ func (p *peer) login(ctx context.Context, l wire.Login) (wire.Secret, error) {
 	if _, err := p.relay.accounts.identify(ctx, secret); err != nil { // it was disabled meanwhile
 		return wire.Secret{}, err
 	}
+	if inv, err := p.relay.accounts.invite(ctx, l.Invite); err == nil && inv.Account != "" {
+		p.dropVoid(ctx) // it may have set a new password
+	}
 	p.become(account)
 	p.relay.log.Info("login", zap.String("account", account))
 	return wire.Secret{Secret: secret}, nil

@@ -107,8 +107,7 @@ func (p *peer) changeAccount(ctx context.Context, name string, change func(*acco
 	if err := checkName(name); err != nil {
 		return changed, err
 	}
-	a := p.relay.accounts
-	err = modify(ctx, a, tableAccounts, strings.ToLower(name), func(acc *account) error {
+	err = modify(ctx, p.relay.accounts, tableAccounts, strings.ToLower(name), func(acc *account) error {
 		if acc.Name == "" {
 			return jsonrpc2.Errorf(jsonrpc2.InvalidParams, "the relay has no account %s", name)
 		}
@@ -120,15 +119,24 @@ func (p *peer) changeAccount(ctx context.Context, name string, change func(*acco
 		return changed, err
 	}
 	p.relay.log.Info("account changed", zap.String("account", changed.Name), zap.Bool("disabled", changed.Disabled))
+	p.dropVoid(ctx)
+	if _, err := p.relay.accounts.identify(ctx, *p.token.Load()); err != nil { // the admin has reset their own
+		p.account = ""
+	}
+	return changed, nil
+}
+
+// dropVoid hangs up on the connections whose tokens no longer work. The peer's
+// own stays for its answer, unless it follows a session.
+func (p *peer) dropVoid(ctx context.Context) {
 	p.relay.disconnect(func(other *peer) bool {
 		secret := other.token.Load()
 		if secret == nil || other == p && p.joined == nil {
 			return false
 		}
-		_, err := a.identify(ctx, *secret)
+		_, err := p.relay.accounts.identify(ctx, *secret)
 		return err != nil
 	})
-	return changed, nil
 }
 
 // ResetAdmin returns a link with which the admin chooses a new password, or

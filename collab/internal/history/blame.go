@@ -17,9 +17,15 @@ type stamp struct {
 }
 
 // restamp returns the stamps of a file's lines after op. A line keeps its stamp
-// if op keeps some of it, and it reads as before.
+// if op keeps some of it, and it reads as before. The result may reuse old.
 func restamp(old []*stamp, file Pair, op ot.Op, by *stamp) []*stamp {
 	before, after := file.Before.Text, file.After.Text
+	if len(op) == 1 && len(old) > 0 { // most steps are a keystroke within a line
+		if h := op[0]; !strings.Contains(h.Insert+before[h.Keep:h.Keep+h.Delete], "\n") {
+			old[strings.Count(before[:h.Keep], "\n")] = by
+			return old
+		}
+	}
 	stamps := slices.Repeat([]*stamp{by}, strings.Count(after, "\n")+1)
 	if len(old) == 0 {
 		return stamps

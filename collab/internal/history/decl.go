@@ -27,14 +27,30 @@ type decl struct {
 	span   source.Span // in the file
 }
 
+// A parser remembers the latest parse of a few files, so that of their next
+// versions only the edited declarations are parsed. The nil parser remembers none.
+type parser map[tree.ID]*syntax.File
+
+func (p parser) parse(id tree.ID, text *source.File) *syntax.File {
+	const most = 16
+	parsed := syntax.Parse(text, p[id])
+	if p[id] == nil && len(p) == most {
+		clear(p)
+	}
+	if p != nil {
+		p[id] = parsed
+	}
+	return parsed
+}
+
 // declarations parses files, broken or not. Macros stay unexpanded, so that a
 // file's meaning here depends on no other.
-func declarations(files ...tree.File) (all []decl) {
+func (p parser) declarations(files ...tree.File) (all []decl) {
 	for _, f := range files {
 		var parsed *syntax.File
 		switch text := source.NewFile(f.Path, f.Text); {
 		case checker.Native(f.Path):
-			parsed = syntax.Parse(text, nil)
+			parsed = p.parse(f.ID, text)
 		case project.IsModel(f.Path) && !cdpp.IsMaya(f.Text):
 			parsed = cdpp.Parse(text, func(string) (string, error) { return "", nil })
 		default:
@@ -75,7 +91,7 @@ func (d decl) documented() source.Span {
 
 // named returns the declarations that a name, or a full name, stands for.
 func named(files []tree.File, name string) []decl {
-	return slices.DeleteFunc(declarations(files...), func(d decl) bool { return d.Name.Name != name && d.fullName() != name })
+	return slices.DeleteFunc(parser(nil).declarations(files...), func(d decl) bool { return d.Name.Name != name && d.fullName() != name })
 }
 
 // A Target is a file, or a declaration in one.
@@ -116,7 +132,7 @@ type Model struct {
 
 // Models lists the models and instances of files, in the order of the text.
 func Models(files []tree.File) (models []Model) {
-	for _, d := range declarations(files...) {
+	for _, d := range parser(nil).declarations(files...) {
 		if !d.Kind.IsModel() && d.Kind != syntax.Instance {
 			continue
 		}

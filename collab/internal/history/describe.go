@@ -89,13 +89,15 @@ type description struct {
 }
 
 func (s *description) say(d decl, text string) {
-	s.changes = append(s.changes, Change{Text: text, Model: d.Name.Name})
+	s.changes = append(s.changes, Change{Text: text, Model: strings.Clone(d.Name.Name)}) // or each entry would pin a whole old text
 	s.explained[d.file.ID] = true
 }
 
 // Describe says what happened to files, in model terms where it can. Of text
 // that does not parse it claims no more than that it was edited.
-func Describe(pairs []Pair) []Change {
+func Describe(pairs []Pair) []Change { return describe(nil, pairs) }
+
+func describe(parser parser, pairs []Pair) []Change {
 	s := description{renames: renames{}, explained: map[tree.ID]bool{}}
 	var before, after []decl
 	earlier, later := map[tree.ID]tree.File{}, map[tree.ID]tree.File{} // the other side of each file
@@ -108,7 +110,7 @@ func Describe(pairs []Pair) []Change {
 		case p.Before.Path != p.After.Path:
 			s.changes = append(s.changes, Change{Text: "renamed " + p.Before.Path + " to " + p.After.Path})
 		}
-		before, after = append(before, declarations(p.Before)...), append(after, declarations(p.After)...)
+		before, after = append(before, parser.declarations(p.Before)...), append(after, parser.declarations(p.After)...)
 		later[p.Before.ID], earlier[p.After.ID] = p.After, p.Before
 	}
 	gone, fresh := s.compareAll(before, after)
@@ -149,7 +151,7 @@ func (s *description) compareAll(before, after []decl) (gone, fresh []decl) {
 	}, func(a, b decl) {
 		s.renames[a.Name.Name] = b.Name.Name
 		s.say(b, "renamed "+a.Name.Name+" to "+b.Name.Name)
-		s.changes[len(s.changes)-1].Was = a.Name.Name
+		s.changes[len(s.changes)-1].Was = strings.Clone(a.Name.Name)
 	})
 	var edited [][2]decl
 	for _, k := range kept {

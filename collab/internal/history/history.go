@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
@@ -30,6 +31,7 @@ type History struct {
 	entryOf   []*entry          // of each step, the first at 0
 	typing    map[string]*entry // by author: those that may still grow
 	baselines map[string]uint64
+	parser    parser
 	lines     map[tree.ID][]*stamp
 
 	checkpoints [][]tree.File // the files after step 0, spacing, 2 × spacing…
@@ -50,7 +52,7 @@ type entry struct {
 func New(read Reader) *History {
 	return &History{
 		read: read, files: new(tree.Tree), typing: map[string]*entry{}, baselines: map[string]uint64{},
-		lines: map[tree.ID][]*stamp{}, checkpoints: [][]tree.File{nil}, spacing: firstSpacing,
+		parser: parser{}, lines: map[tree.ID][]*stamp{}, checkpoints: [][]tree.File{nil}, spacing: firstSpacing,
 	}
 }
 
@@ -102,7 +104,7 @@ func (h *History) add(step wire.Step) error {
 	e := &entry{Entry: wire.Entry{Seq: step.Seq, Author: step.Author, Time: step.Time, Summary: step.Summary}, began: step.Time}
 	if typed {
 		e = h.addTyping(e, step.Changes, pairs)
-	} else if e.changes = Describe(pairs); step.Act == nil && len(e.changes) > 0 {
+	} else if e.changes = describe(h.parser, pairs); step.Act == nil && len(e.changes) > 0 {
 		e.Summary = Summarize(e.changes)
 	}
 	if step.Act != nil && step.Act.Baseline != "" {
@@ -124,7 +126,7 @@ func (h *History) addTyping(e *entry, changes []tree.Change, pairs []Pair) *entr
 	for i, c := range changes {
 		for _, other := range h.typing {
 			if undo, ok := other.undo[c.File]; other == e {
-				e.undo[c.File] = ot.Compose(c.Text.Invert(pairs[i].Before.Text), undo)
+				e.undo[c.File] = ot.Compose(inverse(c.Text, pairs[i].Before.Text), undo)
 			} else if ok {
 				_, other.undo[c.File] = ot.Transform(c.Text, undo)
 			}
@@ -133,10 +135,19 @@ func (h *History) addTyping(e *entry, changes []tree.Change, pairs []Pair) *entr
 	return e
 }
 
+// inverse is [ot.Op.Invert], with a result that does not keep all of text in memory.
+func inverse(op ot.Op, text string) ot.Op {
+	op = op.Invert(text)
+	for i := range op {
+		op[i].Insert = strings.Clone(op[i].Insert)
+	}
+	return op
+}
+
 // describeTyping brings an entry that may have grown up to date.
 func (h *History) describeTyping(e *entry) {
 	if e.upTo != h.head() {
-		e.upTo, e.changes = h.head(), Describe(Pairs(e.typedIn(h.files)))
+		e.upTo, e.changes = h.head(), describe(h.parser, Pairs(e.typedIn(h.files)))
 		e.Summary = cmp.Or(Summarize(e.changes), "typed, and took it back")
 	}
 }

@@ -106,6 +106,7 @@ func TestBlame(t *testing.T) {
 	l.typeBefore("ben", "  part cabin", "  out done\n")
 	l.typeBefore("cy", "\n  self.go", "\n  part x: X")
 	l.save("dan", "controls", "yoke")
+	l.typeBefore("fay", "Aircraft", " ")
 	l.save("eve", "  in go\n", "")
 	blame, err := l.Blame("Aircraft")
 	l.must(err)
@@ -113,7 +114,7 @@ func TestBlame(t *testing.T) {
 	for _, line := range blame.Lines {
 		got = append(got, fmt.Sprint(line.Line, line.Author))
 	}
-	if want := []string{"7ana", "8ben", "9ana", "10dan", "11cy", "12dan", "13ana"}; !slices.Equal(got, want) {
+	if want := []string{"7fay", "8ben", "9ana", "10dan", "11cy", "12dan", "13ana"}; !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -163,13 +164,21 @@ func TestRestore(t *testing.T) {
 	}
 }
 
-// BenchmarkFirstQuery reads 100,000 keystrokes in a file that starts with 1,300 lines.
+// BenchmarkFirstQuery reads 100,000 keystrokes, in runs of 50, in a file of 1,300 lines.
 func BenchmarkFirstQuery(b *testing.B) {
-	l := newLog(b, strings.Repeat(aircraft, 108))
-	for i := range 100_000 {
-		l.typeBefore("ana", "cabin.", "x")
-		if i%50 == 0 {
-			l.now = l.now.Add(time.Minute)
+	var text strings.Builder
+	for i := range 108 {
+		text.WriteString(strings.NewReplacer("Cabin", fmt.Sprint("Cabin", i), "Aircraft", fmt.Sprint("Aircraft", i)).Replace(aircraft))
+	}
+	l := newLog(b, text.String())
+	for run := range 2000 {
+		l.now = l.now.Add(time.Minute)
+		for range 50 {
+			if run%2 == 0 {
+				l.typeBefore("ana", "go\n", "x")
+			} else {
+				l.append("ana", true, tree.Change{Text: ot.Op{{Keep: strings.Index(l.text, "xgo\n"), Delete: 1}}})
+			}
 		}
 	}
 	for b.Loop() {
