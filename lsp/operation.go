@@ -81,16 +81,19 @@ func (v *view) plan(op edit.Operation) (*planResult, error) {
 	return &planResult{v.workspaceEdit(plan.Changes), plan.Summary, plan.Cuts}, nil
 }
 
-func (s *server) plan(req request) (any, error) {
-	params, err := decode[operationParams](req.params)
-	if err != nil {
-		return nil, err
-	}
-	v, op, err := s.operation(req, *params)
-	if err != nil {
-		return nil, err
-	}
-	return v.plan(op)
+// operationRequest makes a handler for a request whose parameters are an operation.
+func operationRequest[R any](feature func(*view, edit.Operation) (*R, error)) func(*server, request) (any, error) {
+	return checked(func(s *server, req request) (any, error) {
+		params, err := decode[operationParams](req.params)
+		if err != nil {
+			return nil, err
+		}
+		v, op, err := s.operation(req, *params)
+		if err != nil {
+			return nil, err
+		}
+		return feature(v, op)
+	})
 }
 
 func (s *server) executeOperation(req request) (any, error) {
@@ -136,15 +139,7 @@ func (s *server) targets(req request) (any, error) {
 	return &targetsResult{op.Refusals(v.snapshot, params.Targets)}, nil
 }
 
-func (s *server) additions(req request) (any, error) {
-	params, err := decode[operationParams](req.params)
-	if err != nil {
-		return nil, err
-	}
-	v, op, err := s.operation(req, *params)
-	if err != nil {
-		return nil, err
-	}
+func (v *view) additions(op edit.Operation) (*edit.Additions, error) {
 	all, err := op.Additions(v.snapshot)
 	if err != nil {
 		return nil, refusal(err)

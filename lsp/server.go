@@ -159,9 +159,9 @@ var requests = map[string]func(*server, request) (any, error){
 	protocol.MethodWorkspaceWillRenameFiles:         checked((*server).willRenameFiles),
 	methodTree:                                      checked((*server).tree),
 	methodDiagram:                                   checked((*server).diagram),
-	methodPlan:                                      checked((*server).plan),
+	methodPlan:                                      operationRequest((*view).plan),
 	methodTargets:                                   checked((*server).targets),
-	methodAdditions:                                 checked((*server).additions),
+	methodAdditions:                                 operationRequest((*view).additions),
 	protocol.MethodWorkspaceExecuteCommand:          checked((*server).executeOperation),
 	MethodSettle:                                    checked((*server).settle),
 

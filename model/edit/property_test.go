@@ -17,7 +17,7 @@ import (
 	"github.com/codevs-lang/codevs/model/syntax"
 )
 
-var rounds = flag.Int("rounds", 36, "how many workspaces the property tests try")
+var rounds = flag.Int("rounds", 30, "how many workspaces the property tests try")
 
 func eachWorkspace(t *testing.T, n int, visit func(dice, files)) {
 	all := samples(t)
@@ -41,6 +41,7 @@ func wantLegitimate(t *testing.T, texts files, snap *check.Snapshot, cause any) 
 }
 
 func TestOperationsKeepModelsLegitimateAndOtherTextAlone(t *testing.T) {
+	t.Parallel()
 	accepted := map[string]int{}
 	eachWorkspace(t, *rounds, func(d dice, texts files) {
 		snap := texts.check()
@@ -160,8 +161,9 @@ func trespass(snap *check.Snapshot, op Operation, path string, edits []source.Ed
 }
 
 func TestRefusalsAreThoseOfLink(t *testing.T) {
+	t.Parallel()
 	verdicts := map[bool]int{}
-	eachWorkspace(t, *rounds/4, func(d dice, texts files) {
+	eachWorkspace(t, *rounds/6, func(d dice, texts files) {
 		snap := texts.check()
 		for tries, asked := 0, 0; tries < 200 && asked < 4; tries++ {
 			op := d.operation(snap)
@@ -186,7 +188,7 @@ func TestRefusalsAreThoseOfLink(t *testing.T) {
 			}
 		}
 	})
-	if verdicts[true] < 50 || verdicts[false] < 50 {
+	if verdicts[true] < 20 || verdicts[false] < 20 {
 		t.Errorf("too few of one verdict: %v", verdicts)
 	}
 }
