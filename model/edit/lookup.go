@@ -3,6 +3,7 @@ package edit
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -51,11 +52,7 @@ func (p *planner) findDeclaration() error {
 	case origin.Decl == nil && strings.HasPrefix(name, "std."):
 		return errLibrary
 	case origin.Decl == nil:
-		var names []string
-		for name := range p.snap.Names(p.sym.Package) {
-			names = append(names, name)
-		}
-		return fmt.Errorf("this package has no model `%s`%s", name, hint(name, names))
+		return p.unknownModel()
 	case origin.Decl.Sealed:
 		return fmt.Errorf("`%s` is sealed, so it cannot be %s", name, either(p.Op == "copy", "copied", "changed"))
 	case origin.Decl.Broken:
@@ -63,6 +60,20 @@ func (p *planner) findDeclaration() error {
 	}
 	p.subject = p.declaration(origin)
 	return nil
+}
+
+func (p *planner) unknownModel() error {
+	var names, causes []string
+	for name := range p.snap.Names(p.sym.Package) {
+		names = append(names, name)
+	}
+	for path, f := range p.snap.Files() {
+		if len(f.Decls) == 0 && len(f.Problems) > 0 && p.snap.Package(path) == p.sym.Package {
+			causes = append(causes, "; nothing could be read from "+filepath.Base(path)+": "+f.Problems[0].Message)
+		}
+	}
+	slices.Sort(causes)
+	return fmt.Errorf("this package has no model `%s`%s", p.sym.Name, cmp.Or(append(causes, hint(p.sym.Name, names))...))
 }
 
 // findWhole is findDeclaration for what must be a model or an instance.
