@@ -139,6 +139,13 @@ const discard: Dialog = async (operations, subject) => {
   }
 };
 
+function only(roles: Subject["role"][], dialog: Dialog): Dialog {
+  return (operations, subject) => {
+    if (!roles.includes(subject.role)) throw new Error(`Select a ${roles.join(" or a ")} first.`);
+    return dialog(operations, subject);
+  };
+}
+
 /** By the last word of their commands. */
 export const dialogs: Record<string, Dialog> = {
   add,
@@ -147,8 +154,8 @@ export const dialogs: Record<string, Dialog> = {
   copy,
   set,
   discard,
-  cut: discard,
-  remove: discard,
+  cut: only(["part"], discard),
+  remove: only(["port", "coupling"], discard),
   delete: deleteModel,
   renameModel: (operations, part) => rename(operations, modelSubject(insideOf(part))),
   copyModel: (operations, part) => copy(operations, modelSubject(insideOf(part))),

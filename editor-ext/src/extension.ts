@@ -26,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
     context.subscriptions.push(
       vscode.commands.registerCommand(`codevs.${id}`, async (argument: never) => {
         try {
+          if ((argument as unknown) === null) throw new Error("The tree changed while its menu was open. Please try again.");
           await run(argument);
         } catch (error) {
           void vscode.window.showWarningMessage(messageOf(error));

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import type { TreeNode } from "./protocol";
 import { messageOf, type Server } from "./server";
@@ -24,15 +25,49 @@ export class ModelTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
   readonly view: vscode.TreeView<TreeNode>;
+  /** The children that the view has been given, by their parent's id. */
+  private readonly given = new Map<string | undefined, TreeNode[]>();
+  private queue = Promise.resolve();
+  private waiting = false;
 
   constructor(context: vscode.ExtensionContext, private readonly server: Server) {
     this.view = vscode.window.createTreeView("codevs.models", { treeDataProvider: this, showCollapseAll: true });
-    context.subscriptions.push(this.view, this.changed, server.onDidChangeViews(() => this.changed.fire(undefined)));
+    context.subscriptions.push(this.view, this.changed, server.onDidChangeViews(() => this.update()));
   }
 
-  async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
+  getChildren(parent?: TreeNode): Promise<TreeNode[]> {
+    const children = this.queue.then(() => this.fetch(parent?.id));
+    this.queue = children.then((nodes) => void this.given.set(parent?.id, nodes));
+    return children;
+  }
+
+  /** Most typing only moves declarations. Rebuilding the view for that would blink, and spoil an open menu. */
+  private update(): void {
+    if (this.waiting) return;
+    this.waiting = true;
+    this.queue = this.queue.then(async () => {
+      this.waiting = false;
+      if (this.view.visible && (await this.relocate())) return;
+      this.given.clear();
+      this.changed.fire(undefined);
+    });
+  }
+
+  /** Brings the locations of the given nodes up to date, and reports whether that is all that has changed. */
+  private async relocate(): Promise<boolean> {
+    for (const [parent, nodes] of this.given) {
+      const fresh = await this.fetch(parent);
+      for (const [i, node] of nodes.entries()) {
+        if (node.location) node.location = fresh[i]?.location;
+      }
+      if (!isDeepStrictEqual(nodes, fresh)) return false;
+    }
+    return true;
+  }
+
+  private async fetch(parent: string | undefined): Promise<TreeNode[]> {
     try {
-      const { nodes, stale } = await this.server.request("codevs/tree", { parent: parent?.id });
+      const { nodes, stale } = await this.server.request("codevs/tree", { parent });
       // A message above the tree would move it up and down during typing.
       if (!parent) this.view.description = stale ? "last good structure" : undefined;
       return nodes;

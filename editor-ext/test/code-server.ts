@@ -8,6 +8,7 @@ export const repository = path.resolve(__dirname, "../..");
 /** These keep the workbench still and off the network. None is the extension's. */
 const settings = {
   "chat.disableAIFeatures": true,
+  "editor.inlayHints.enabled": "off", // they would be read as text
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off", comments: "off", strings: "off" },
   "editor.suggestOnTriggerCharacters": false,

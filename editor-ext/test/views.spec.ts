@@ -92,6 +92,15 @@ test("the tree and the diagram follow the text", async ({ code, page }) => {
     await expect(sheet).not.toHaveAttribute("style", zoomed ?? "");
   });
 
+  await test.step("the tree still leads to the source when that has only moved", async () => {
+    await code.endOf("shop.devs", "in customer");
+    await page.keyboard.press("Enter");
+    await expect(async () => {
+      await code.node("spare").click({ position: { x: 80, y: 10 } });
+      await expect(position).toHaveText("11", { timeout: 2000 });
+    }).toPass();
+  });
+
   await test.step("the diagram is exported", async () => {
     await code.diagram.getByRole("button", { name: "Export as SVG" }).click();
     await expect(code.prompt.locator("input:focus")).toHaveValue(/Shop\.svg$/);
