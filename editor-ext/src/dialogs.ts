@@ -9,9 +9,12 @@ import { modelSubject, type Subject } from "./subject";
 /** Gives undefined if the user gives up. */
 export type Dialog = (operations: Operations, subject: Subject) => Promise<Operation | undefined>;
 
+/** A webview takes the focus back late, which on a busy machine would close the next prompt. */
+const ignoreFocusOut = true;
+
 async function pick<T extends vscode.QuickPickItem>(title: string, items: T[], none: string): Promise<T | undefined> {
   if (items.length === 0) throw new Error(none);
-  return vscode.window.showQuickPick(items, { title, matchOnDescription: true });
+  return vscode.window.showQuickPick(items, { title, matchOnDescription: true, ignoreFocusOut });
 }
 
 /** Asks for the last operand, and shows a refusal while it is typed. */
@@ -22,6 +25,7 @@ async function ask(
 ): Promise<Operation | undefined> {
   const answer = await vscode.window.showInputBox({
     ...options,
+    ignoreFocusOut,
     validateInput: (text) => (text.trim() && text !== options.value ? operations.refusal(complete(text.trim())) : undefined),
   });
   return answer?.trim() && answer !== options.value ? complete(answer.trim()) : undefined;
@@ -109,7 +113,7 @@ const set: Dialog = async (operations, { role, name, home, item }) => {
   if (what?.label !== "Argument") {
     return what && ask(operations, { title: `Multiplicity of ${name}` }, (value) => ({ ...operation, value }));
   }
-  const parameter = (await vscode.window.showInputBox({ title: `Parameter of ${name}` }))?.trim();
+  const parameter = (await vscode.window.showInputBox({ title: `Parameter of ${name}`, ignoreFocusOut }))?.trim();
   return parameter ? ask(operations, { title: `Value of ${parameter}` }, (value) => ({ ...operation, parameter, value })) : undefined;
 };
 

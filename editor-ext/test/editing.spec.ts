@@ -62,7 +62,7 @@ test("the diagram and the tree edit the text", async ({ code, page }) => {
     await code.canvas.press("l");
     await code.choose("till.takings");
     await expect(code.prompt.getByRole("option")).toHaveText(["bank.deposit"]);
-    await page.keyboard.press("Enter");
+    await code.prompt.locator(".quick-input-box input").press("Enter");
     await expect(code.canvas.locator(".coupling")).toHaveCount(2);
 
     await code.canvas.press("ArrowDown");

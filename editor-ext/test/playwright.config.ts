@@ -4,7 +4,7 @@ import { defineConfig } from "@playwright/test";
 // Tests wait for what they expect, so the limits only end a run that has failed.
 export default defineConfig({
   workers: 1,
-  timeout: 180_000,
+  timeout: 300_000,
   expect: { timeout: 45_000 },
   maxFailures: 3,
   forbidOnly: true,

@@ -73,8 +73,9 @@ export class Workbench {
 
   async answer(title: string, text: string): Promise<void> {
     await expect(this.prompt.locator(".quick-input-title")).toHaveText(title);
-    await this.prompt.locator("input:focus").fill(text);
-    await this.page.keyboard.press("Enter");
+    const input = this.prompt.locator(".quick-input-box input");
+    await input.fill(text);
+    await input.press("Enter");
   }
 
   /** Takes an entry of a context menu, by key since a new menu ignores the mouse for a moment. */
