@@ -111,6 +111,11 @@ func (s *server) executeOperation(req request) (any, error) {
 		return nil, err
 	}
 	op.Op = strings.TrimPrefix(params.Command, commandPrefix)
+	if summary, settled, err := s.sessions.operate(op); settled && err != nil {
+		return nil, refusal(err)
+	} else if settled {
+		return &commandResult{summary}, nil
+	}
 	plan, err := v.plan(op)
 	if err != nil {
 		return nil, err

@@ -170,6 +170,7 @@ func (x *exchange) next() (*wire.Submission, error) {
 		}
 	}
 	if sub == nil {
+		f.idle++
 		f.report(sending, held...)
 		return nil, nil
 	}

@@ -59,6 +59,8 @@ type Folder struct {
 	presence  presence
 	saveError error // of the latest commit to the journal
 	online    bool  // a connection has caught up with the log
+	idle      int   // how often the sender has found nothing to send
+	waiters   []*waiter
 	frozen    bool
 	guard     guard
 
@@ -168,6 +170,7 @@ func (f *Folder) unlock() {
 	notices, written := f.notices, f.written
 	f.notices, f.written = nil, nil
 	f.states.now.Store(f.state())
+	f.wakeWaiters()
 	f.mu.Unlock()
 	f.tellState()
 	if f.options.Stirred != nil {

@@ -134,16 +134,17 @@ func (f *Folder) Drafts() []DraftChange {
 	return slices.Clone(f.guard.drafts)
 }
 
-// findDrafts works out the drafts of a folder that was loaded only to be read.
-func (f *Folder) findDrafts(held bool) []DraftChange {
+// findDrafts works out the drafts of a folder that was loaded only to be
+// read, and whether it has sound work besides.
+func (f *Folder) findDrafts(held bool) (drafts []DraftChange, sound bool) {
 	if _, flying := f.replica.Progress(); flying {
 		f.replica.Refused()
 	}
 	if !held && f.replica.At().Seq > 0 { // a holder knows better what is new on disk
 		f.scan(f.disk.list())
 	}
-	_, drafts := draft.Split(f.guard.checker, f.replica.Master(), f.replica.Work())
-	return drafts
+	shares, drafts := draft.Split(f.guard.checker, f.replica.Master(), f.replica.Work())
+	return drafts, len(shares) > 0
 }
 
 // checkFolder refuses a folder that has errors as a session would hold it.

@@ -35,17 +35,14 @@ func (s Session) Status(ctx context.Context) (status Status, err error) {
 	if status.Holder, err = s.holder(); err != nil {
 		return status, err
 	}
-	f := newFolder(s, Options{})
-	if _, err := f.load(); err != nil {
+	err = s.inspect(func(f *Folder) {
+		status.Step, status.Unsent = f.replica.At().Seq, f.unsent()
+		if status.Guarded = s.Guarded; s.Guarded {
+			status.Drafts, _ = f.findDrafts(status.Holder != "")
+		}
+	})
+	if err != nil {
 		return status, err
-	}
-	if f.disk.root, err = os.OpenRoot(s.Dir); err != nil {
-		return status, err
-	}
-	defer func() { err = errors.Join(err, f.disk.root.Close()) }()
-	status.Step, status.Unsent = f.replica.At().Seq, f.unsent()
-	if status.Guarded = s.Guarded; s.Guarded {
-		status.Drafts = f.findDrafts(status.Holder != "")
 	}
 
 	var info wire.Session
@@ -61,11 +58,32 @@ func (s Session) Status(ctx context.Context) (status Status, err error) {
 	return status, nil
 }
 
+// inspect shows look the folder as its journal has it, without holding it.
+func (s Session) inspect(look func(*Folder)) (err error) {
+	f := newFolder(s, Options{})
+	if _, err := f.load(); err != nil {
+		return err
+	}
+	if f.disk.root, err = os.OpenRoot(s.Dir); err != nil {
+		return err
+	}
+	look(f)
+	return f.disk.root.Close()
+}
+
 func (f *Folder) unsent() []string {
-	paths := map[string]bool{}
+	paths := f.unscanned()
 	for _, file := range f.replica.Ahead() {
 		paths[file.Name()] = true
 	}
+	list := slices.AppendSeq([]string{}, maps.Keys(paths))
+	slices.Sort(list)
+	return list
+}
+
+// unscanned returns the paths whose change on disk the replica lacks.
+func (f *Folder) unscanned() map[string]bool {
+	paths := map[string]bool{}
 	l := f.disk.list()
 	for p := range f.onDisk {
 		if _, listed := l.files[p]; !listed && !l.hides(p) {
@@ -82,7 +100,5 @@ func (f *Folder) unsent() []string {
 			paths[p] = true
 		}
 	}
-	list := slices.AppendSeq([]string{}, maps.Keys(paths))
-	slices.Sort(list)
-	return list
+	return paths
 }

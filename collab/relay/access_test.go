@@ -52,6 +52,7 @@ var accesses = map[string]access{
 
 	wire.MethodSubmit:   {noLogin, misplaced, refused, allowed, true},
 	wire.MethodPresence: {noLogin, misplaced, allowed, allowed, true},
+	wire.MethodOperate:  {noLogin, unknown, refused, allowed, false},
 	wire.MethodRestore:  {noLogin, unknown, forbidden, allowed, false},
 	wire.MethodBaseline: {noLogin, unknown, forbidden, allowed, false},
 
@@ -72,6 +73,7 @@ func request(method, session string) map[string]any {
 	params := map[string]any{
 		"session": session, "name": "ana", "password": "guess", "secret": "GUESS", "role": wire.Viewer, "seconds": 60,
 		"frozen": true, "id": tree.NewID(), "base": 2, "changes": []tree.Change{insert(0, "\n")},
+		"operation": map[string]string{"op": "add", "path": "a.devs", "kind": "atomic", "name": "A"},
 	}
 	if method == wire.MethodBlame {
 		params["target"] = "a.devs"

@@ -13,6 +13,7 @@ import (
 
 // Each of the crowd has a step to send, which for half of them the relay had stored before it stopped.
 func TestTwoHundredReconnectAtOnce(t *testing.T) {
+	t.Parallel()
 	const crowd = 200
 	s := newSite(t, nil)
 	c, start := s.join(wire.Mark{})

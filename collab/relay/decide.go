@@ -14,30 +14,45 @@ import (
 const maxLag = 4096
 
 // decide makes a submission the next step, or refuses it.
+func (s *session) decide(author string, sub wire.Submission, malformed error) (wire.Verdict, error) {
+	return s.once(author, sub.ID, sub.Base, func(earlier [][]tree.Change) (stale bool, err error) {
+		if malformed != nil {
+			return false, malformed
+		}
+		changes, err := tree.Rebase(sub.Changes, earlier...)
+		if err == nil {
+			err = s.add(wire.Step{Mark: wire.Mark{ID: sub.ID}, Author: author, Typed: sub.Typed, Summary: summarize(s.master.files, changes), Changes: changes})
+		}
+		return len(earlier) > 0, err
+	})
+}
+
+// once lets add make an editor's step, unless it has been made or refused
+// before. It gets the changes since base, and its error is the refusal.
 //
 // A step can stand only after its base, so the steps that a submission must be
 // rebased over are also all that can be an earlier copy of it.
-func (s *session) decide(author string, sub wire.Submission, malformed error) (wire.Verdict, error) {
+func (s *session) once(author, id string, base uint64, add func(earlier [][]tree.Change) (stale bool, err error)) (wire.Verdict, error) {
 	head := s.master.at.Seq
 	refuse := func(stale bool, reason error) (wire.Verdict, error) {
-		s.refused.add(sub.ID)
+		s.refused.add(id)
 		return wire.Verdict{Seq: head, Refusal: &wire.Refusal{Stale: stale, Message: reason.Error()}}, nil
 	}
 	switch {
-	case sub.Base > head:
-		return refuse(false, fmt.Errorf("the log has no step %d", sub.Base))
-	case head-sub.Base > maxLag:
+	case base > head:
+		return refuse(false, fmt.Errorf("the log has no step %d", base))
+	case head-base > maxLag:
 		return refuse(true, errors.New("the step is too far behind the log"))
 	}
 	var earlier [][]tree.Change
-	for at := sub.Base; at < head; {
+	for at := base; at < head; {
 		steps, err := s.feed.decided(at)
 		if err != nil {
 			return wire.Verdict{}, err
 		}
 		for _, step := range steps {
-			if step.ID == sub.ID && step.Author == author {
-				return wire.Verdict{Seq: step.Seq}, nil
+			if step.ID == id && step.Author == author {
+				return accepted(step), nil
 			}
 			earlier, at = append(earlier, step.Changes), step.Seq
 		}
@@ -45,19 +60,24 @@ func (s *session) decide(author string, sub wire.Submission, malformed error) (w
 	switch {
 	case !s.master.members[author].Edits():
 		return refuse(false, errors.New("a viewer cannot change the session"))
-	case malformed != nil:
-		return refuse(false, malformed)
-	case s.refused.has(sub.ID):
+	case s.refused.has(id):
 		return refuse(true, errors.New("the step was refused before"))
 	}
-	changes, err := tree.Rebase(sub.Changes, earlier...)
-	if err == nil {
-		err = s.add(wire.Step{Mark: wire.Mark{ID: sub.ID}, Author: author, Typed: sub.Typed, Summary: summarize(s.master.files, changes), Changes: changes})
+	if stale, err := add(earlier); err != nil {
+		return refuse(stale, err)
 	}
+	steps, err := s.feed.decided(head)
 	if err != nil {
-		return refuse(len(earlier) > 0, err)
+		return wire.Verdict{}, err
 	}
-	return wire.Verdict{Seq: s.master.at.Seq}, nil
+	return accepted(steps[0]), nil
+}
+
+func accepted(step wire.Step) wire.Verdict {
+	if step.Operation == "" {
+		return wire.Verdict{Seq: step.Seq}
+	}
+	return wire.Verdict{Seq: step.Seq, Summary: step.Summary}
 }
 
 // refusals remembers the latest refused IDs. A client sends refused work again

@@ -18,13 +18,13 @@ func created(id tree.ID, path, text string) tree.Change {
 	return tree.Change{File: id, Create: true, Path: path, Text: ot.Op{{Insert: text}}}
 }
 
-// guard makes the site's session a guarded one, whose file F holds text after step 2.
-func (s *site) guard(text string) *caller {
+// share gives the site a new session, whose file F holds text after step 2.
+func (s *site) share(text string, guarded bool) *caller {
 	var info wire.Session
-	must(s, s.dial(s.token).call(wire.MethodCreate, wire.Create{Name: "test", Guarded: true}, &info))
+	must(s, s.dial(s.token).call(wire.MethodCreate, wire.Create{Name: "test", Guarded: guarded}, &info))
 	s.session = info.ID
 	c, _ := s.join(wire.Mark{})
-	if v := c.submit(1, created("F", "a.devs", text)); v.Refusal != nil || !info.Guarded {
+	if v := c.submit(1, created("F", "a.devs", text)); v.Refusal != nil || info.Guarded != guarded {
 		s.Fatalf("%+v, %+v", info, v.Refusal)
 	}
 	return c
@@ -32,7 +32,7 @@ func (s *site) guard(text string) *caller {
 
 func TestGuardedMasterTakesNoError(t *testing.T) {
 	s := newSite(t, nil)
-	c := s.guard(gate)
+	c := s.share(gate, true)
 	c.submit(2, created("G", "b.devs", farm))
 	for range 2 {
 		for code, change := range map[string]tree.Change{
@@ -58,7 +58,7 @@ func TestGuardedMasterTakesNoError(t *testing.T) {
 
 func TestBusySessionHoldsUpNoOther(t *testing.T) {
 	s := newSite(t, nil)
-	s.guard(gate)
+	s.share(gate, true)
 	busy := s.acquire(s.session)
 	defer s.release(busy)
 	began, end := make(chan struct{}), make(chan struct{})
@@ -70,7 +70,7 @@ func TestBusySessionHoldsUpNoOther(t *testing.T) {
 		return nil
 	}, make(chan error, 1)}
 	<-began
-	if v := s.guard(gate).submit(2, created("G", "b.devs", farm)); v.Refusal != nil {
+	if v := s.share(gate, true).submit(2, created("G", "b.devs", farm)); v.Refusal != nil {
 		t.Errorf("%+v", v.Refusal)
 	}
 }

@@ -39,16 +39,17 @@ type method struct {
 }
 
 var methods = map[string]method{
-	wire.MethodHello:  {true, decoding((*peer).hello)},
-	wire.MethodLogin:  {true, decoding((*peer).login)},
-	wire.MethodLogout: {false, decoding((*peer).logout)},
-	wire.MethodCreate: {false, decoding((*peer).create)},
-	wire.MethodInvite: {false, decoding((*peer).invite)},
-	wire.MethodAccept: {false, decoding((*peer).accept)},
-	wire.MethodInfo:   {false, decoding((*peer).info)},
-	wire.MethodJoin:   {false, decoding((*peer).join)},
-	wire.MethodSubmit: {false, decoding((*peer).submit)},
-	wire.MethodLog:    {false, decoding((*peer).log)},
+	wire.MethodHello:   {true, decoding((*peer).hello)},
+	wire.MethodLogin:   {true, decoding((*peer).login)},
+	wire.MethodLogout:  {false, decoding((*peer).logout)},
+	wire.MethodCreate:  {false, decoding((*peer).create)},
+	wire.MethodInvite:  {false, decoding((*peer).invite)},
+	wire.MethodAccept:  {false, decoding((*peer).accept)},
+	wire.MethodInfo:    {false, decoding((*peer).info)},
+	wire.MethodJoin:    {false, decoding((*peer).join)},
+	wire.MethodSubmit:  {false, decoding((*peer).submit)},
+	wire.MethodOperate: {false, decoding((*peer).operate)},
+	wire.MethodLog:     {false, decoding((*peer).log)},
 
 	wire.MethodPresence: {false, decoding((*peer).presence)},
 	wire.MethodWho:      {false, decoding((*peer).who)},

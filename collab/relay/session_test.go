@@ -129,6 +129,7 @@ func TestNobodySeesAStepThatIsNotStored(t *testing.T) {
 }
 
 func TestJoinReadsASnapshotAndCatchesUp(t *testing.T) {
+	t.Parallel()
 	db := new(watchedStore)
 	s := newSite(t, db.install)
 	c, start := s.join(wire.Mark{})
@@ -161,6 +162,7 @@ func TestJoinReadsASnapshotAndCatchesUp(t *testing.T) {
 }
 
 func TestStuckClientHoldsUpNobody(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, nil)
 	stuck, _ := s.join(wire.Mark{})
 	for len(stuck.updates) < cap(stuck.updates) {

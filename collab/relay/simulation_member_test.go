@@ -14,6 +14,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/replica"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/edit"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -93,9 +94,9 @@ func (m *member) word() string {
 	return word
 }
 
-func (m *member) remove(text string) {
+func (w *world) remove(text string) {
 	for _, word := range wordPattern.FindAllString(text, -1) {
-		m.removed[word] = true
+		w.removed[word] = true
 	}
 }
 
@@ -150,6 +151,24 @@ func (m *member) work() {
 	default:
 		replace(model, "")
 	}
+}
+
+// operate sends a structural operation on what the member sees, which may be gone at its turn.
+func (m *member) operate() {
+	files := m.files()
+	if m.At().Seq == 0 || len(files) == 0 {
+		return
+	}
+	f := pick(m.world, files...)
+	models := modelPattern.FindAllStringSubmatch(f.Text, -1)
+	if models == nil {
+		return
+	}
+	name := m.word()
+	m.removed[name] = true // it is nobody's typing, and may be refused
+	op := pick(m.world, edit.Operation{Op: "add", Kind: "in", Name: name}, edit.Operation{Op: "add", Kind: "out", Name: name}, edit.Operation{Op: "delete"})
+	op.Path, op.Model = f.Path, pick(m.world, models...)[1]
+	m.network = append(m.network, message{wire.Submission{ID: tree.NewID(), Base: m.At().Seq}, &op, m.name, new(link)})
 }
 
 // exchange takes the next action of the member's connection, and reports whether there was any.
@@ -208,7 +227,7 @@ func (m *member) send() bool {
 		m.tally["drafts"] += len(drafts)
 	}
 	if m.link.sent = sub; sub != nil {
-		m.network = append(m.network, message{*sub, m.name, m.link})
+		m.network = append(m.network, message{*sub, nil, m.name, m.link})
 	}
 	return sub != nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/store"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/edit"
 )
 
 // A world is the relay's sequencer and some members, on a bad network. All of
@@ -39,6 +40,7 @@ type world struct {
 // A message is a submission, and where its verdict goes if that connection lasts.
 type message struct {
 	sub  wire.Submission
+	op   *edit.Operation // in place of the submission's changes
 	from string
 	link *link
 }
@@ -139,7 +141,11 @@ func (w *world) deliver(repeats bool) {
 	verdicts, requests := make([]wire.Verdict, len(batch)), []func() error{}
 	for i, m := range batch {
 		requests = append(requests, func() (err error) {
-			verdicts[i], err = w.session.decide(m.from, m.sub, tree.Check(m.sub.Changes))
+			if m.op != nil {
+				verdicts[i], err = w.session.operate(m.from, wire.Operate{ID: m.sub.ID, Base: m.sub.Base, Operation: *m.op})
+			} else {
+				verdicts[i], err = w.session.decide(m.from, m.sub, tree.Check(m.sub.Changes))
+			}
 			return err
 		})
 	}
@@ -166,6 +172,15 @@ func (w *world) audit() {
 		must(w, master.Apply(step.Changes))
 		w.masters, w.stored[step.ID] = append(w.masters, master), step.Seq
 		w.tally["steps"]++
+		if step.Operation != "" {
+			w.tally["operations"]++
+			for _, c := range step.Changes {
+				before := w.masters[step.Seq-1].File(c.File).Text
+				for _, e := range c.Text.Edits() {
+					w.remove(before[e.Span.Start:e.Span.End])
+				}
+			}
+		}
 		paths := map[string]bool{}
 		for _, f := range master.Files() {
 			folded := strings.ToLower(f.Path)
@@ -192,7 +207,7 @@ func (w *world) misbehave() {
 		f := pick(w, files...)
 		change = pick(w, change, tree.Change{File: f.ID, Path: "elsewhere/" + f.Path}, created(change.File, "x.devs", "atomic {"))
 	}
-	w.network = append(w.network, message{wire.Submission{ID: tree.NewID(), Base: base, Changes: []tree.Change{change}}, stranger, new(link)})
+	w.network = append(w.network, message{wire.Submission{ID: tree.NewID(), Base: base, Changes: []tree.Change{change}}, nil, stranger, new(link)})
 }
 
 func pick[T any](w *world, choices ...T) T { return choices[w.random.IntN(len(choices))] }
@@ -256,12 +271,14 @@ func simulate(t *testing.T, seed uint64, guarded bool, tally map[string]int) str
 		if i == events/3 {
 			awake = w.members[1:] // one stops reading, with whatever it has under way
 		}
-		switch m, n := pick(w, awake...), w.random.IntN(20); {
+		switch m, n := pick(w, awake...), w.random.IntN(21); {
 		case n < 4:
 			m.work()
-		case n < 7:
+		case n < 5:
+			m.operate()
+		case n < 8:
 			w.deliver(true)
-		case n < 9:
+		case n < 10:
 			w.mishap(m)
 		default:
 			for range 3 {
@@ -293,6 +310,7 @@ func simulate(t *testing.T, seed uint64, guarded bool, tally map[string]int) str
 }
 
 func TestSimulation(t *testing.T) {
+	t.Parallel()
 	for mode, guarded := range map[string]bool{"live": false, "guarded": true} {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
@@ -306,7 +324,7 @@ func TestSimulation(t *testing.T) {
 				})
 			}
 			t.Log(tally)
-			for _, event := range []string{"steps", "refusals", "drops", "repeats", "client crashes", "relay crashes", "drafts"} {
+			for _, event := range []string{"steps", "operations", "refusals", "drops", "repeats", "client crashes", "relay crashes", "drafts"} {
 				if tally[event] == 0 && (guarded || event != "drafts") {
 					t.Errorf("there were no %s", event)
 				}

@@ -2,10 +2,14 @@ package relay
 
 import (
 	"slices"
+	"sync"
 	"testing"
+
+	"go.uber.org/zap"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/replica"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/testdata/traces"
@@ -14,7 +18,8 @@ import (
 // A typist has a replica that reads the log no further than it must, and sees
 // of that only what the recorded person had seen.
 type typist struct {
-	*caller
+	*testing.T
+	feed    *feed
 	replica *replica.Replica
 	inbox   []wire.Step
 	unseen  []unseenStep
@@ -34,7 +39,10 @@ func (y *typist) Displaced(*replica.File, string) {}
 func (y *typist) readTo(seq uint64) {
 	for y.replica.At().Seq < seq {
 		if len(y.inbox) == 0 {
-			y.inbox = y.update().Steps
+			page, _, err := y.feed.next(y.replica.At().Seq)
+			must(y, err)
+			y.inbox, err = decodeSteps(page)
+			must(y, err)
 		}
 		must(y, y.replica.Receive(y.inbox[0]))
 		y.inbox = y.inbox[1:]
@@ -44,19 +52,32 @@ func (y *typist) readTo(seq uint64) {
 // The traces are ASCII, and in their order each typist has seen all of the
 // others' transactions up to some point. So every patch is made on exactly the
 // text that it was recorded on, if a step ends wherever someone else looked.
+// The sequencer is called directly, as sockets and a disk would take most of the time.
 func TestConcurrentTraces(t *testing.T) {
+	t.Parallel()
 	for _, name := range traces.Concurrent {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			trace, s := traces.Read(t, name), newSite(t, nil)
+			trace, disk := traces.Read(t, name), new(memoryStore)
+			s := newSession("S", disk, zap.NewNop())
+			var sequencer sync.WaitGroup
+			sequencer.Go(s.run)
+			stop := sync.OnceFunc(func() {
+				close(s.turns)
+				sequencer.Wait()
+			})
+			defer stop()
+			start := wire.Snapshot{At: wire.Mark{Seq: 1}, Files: []tree.File{{ID: "F", Path: "a.devs"}}}
+			must(t, s.do(func() error {
+				return s.add(wire.Step{Changes: []tree.Change{{File: "F", Create: true, Path: "a.devs"}}, Act: &wire.Act{Members: map[string]wire.Role{"ana": wire.Host}}})
+			}))
 			var typists [3]*typist
 			for i := range typists {
-				c, snapshot := s.join(wire.Mark{})
-				y := &typist{caller: c}
+				y := &typist{T: t, feed: s.feed}
 				var err error
 				y.replica, err = replica.Load(nil, y)
 				must(t, err)
-				must(t, y.replica.Reset(*snapshot))
+				must(t, y.replica.Reset(start))
 				typists[i] = y
 			}
 			looked := map[int]bool{len(trace.Transactions) - 1: true}
@@ -67,7 +88,7 @@ func TestConcurrentTraces(t *testing.T) {
 			}
 			// past[i][a] is the latest step of typist a that transaction i knows of.
 			past := make([][3]uint64, len(trace.Transactions))
-			head, merged := uint64(2), 0
+			head, merged := start.At.Seq, 0
 			for i, txn := range trace.Transactions {
 				y := typists[txn.Agent]
 				for _, parent := range txn.Parents {
@@ -94,7 +115,11 @@ func TestConcurrentTraces(t *testing.T) {
 					if sub.Base < head {
 						merged++
 					}
-					head = y.send(*sub).Seq
+					must(t, s.do(func() error {
+						verdict, err := s.decide("ana", *sub, tree.Check(sub.Changes))
+						head = verdict.Seq
+						return err
+					}))
 					y.readTo(head)
 				}
 				past[i][txn.Agent] = head
@@ -105,7 +130,9 @@ func TestConcurrentTraces(t *testing.T) {
 					t.Errorf("typist %d ends with another text", i)
 				}
 			}
-			if s.restart(); s.text() != trace.End || merged == 0 {
+			stop()
+			stored, err := loadMaster(t.Context(), disk, s.id)
+			if must(t, err); stored.files.File("F").Text != trace.End || merged == 0 {
 				t.Errorf("the relay ends with another text, after rebasing %d steps", merged)
 			}
 		})

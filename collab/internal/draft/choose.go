@@ -141,6 +141,9 @@ func replacing(before, after tree.File) tree.Change {
 	if after.Path != before.Path {
 		c.Path = after.Path
 	}
+	if c.Create {
+		before.Text = ""
+	}
 	if !c.Delete {
 		c.Text = ot.Replace(source.Span{End: len(before.Text)}, after.Text)
 	}

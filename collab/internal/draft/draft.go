@@ -15,14 +15,15 @@ import (
 
 // Work is the local form of a file that differs from the master's.
 type Work struct {
-	tree.File       // without a path if it is deleted
-	Op        ot.Op // from the master's text to this, if it is known
+	tree.File        // without a path if it is deleted
+	Op        ot.Op  // from the master's text to this
+	Deleted   string // stands for the master's text if the file was deleted there
 }
 
 // A Share is what a step should make of one file.
 type Share struct {
 	tree.File       // without a path if it is deleted
-	Op        ot.Op // from the master's text, if any, to this
+	Op        ot.Op // from the master's text to this
 	Rest      ot.Op // from this to the local text
 }
 

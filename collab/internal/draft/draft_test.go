@@ -44,7 +44,7 @@ func split(t testing.TB, before, local texts) (after texts, drafts []Draft) {
 	var work []Work
 	for _, f := range own.Files() {
 		if old := master.File(f.ID); f != old {
-			work = append(work, Work{f, ot.Diff(old.Text, f.Text)})
+			work = append(work, Work{File: f, Op: ot.Diff(old.Text, f.Text)})
 		}
 	}
 	for _, f := range master.Files() {
@@ -102,6 +102,7 @@ func TestSplit(t *testing.T) {
 		"a brace too many":        {local: one(with("Spare {", "Spare { }")), drafts: "Spare"},
 		"a brace too few":         {one(with("  out pass\n}", "  out pass") + good), one(start + good), "Gate"},
 		"a heading taken away":    {local: one(with("atomic Spare {\n", "")), drafts: "Farm"},
+		"one cut in two":          {local: one(with("Spare {\n", "Spare {\natomic Half {\n")), drafts: "Spare"},
 		"a second of one name":    {one(spare[1:] + "\n" + start + good), one(start + good), "Spare"},
 		"a new file":              {texts{"a.devs": start, "b.devs": good + bad, "c.devs": "atomic {", "d.devs": ""}, texts{"a.devs": start, "b.devs": good, "d.devs": ""}, "Bad; some text"},
 		"cut, pasted and damaged": {local: texts{"a.devs": gate + sink + farm, "b.devs": "atomic Spare {\n"}, drafts: "the deletion of Spare; Spare"},
@@ -133,6 +134,19 @@ func TestFilesThatOthersNeed(t *testing.T) {
 	} {
 		if got, drafts := split(t, before, local); got["a.devs"] != gate+sink || len(drafts) != 1 || drafts[0].What != what {
 			t.Errorf("%s: %q, %v", what, got, drafts)
+		}
+	}
+}
+
+func TestDeletedFileComesBackWholeAndNotForADraft(t *testing.T) {
+	for typed, want := range map[string]string{bad + good: start + good, bad: "", "": start} {
+		work := Work{File: tree.File{ID: "a", Path: "a.devs", Text: start + typed}, Deleted: start}
+		got := ""
+		if shares, _ := Split(checker.New(), new(tree.Tree), []Work{work}); len(shares) > 0 {
+			got, _ = shares[0].Op.Apply(start)
+		}
+		if got != want {
+			t.Errorf("with %q it comes back as %q", typed, got)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/aymanbagabas/go-udiff/lcs"
 
@@ -54,7 +55,7 @@ func (s *segment) spacing() bool { return strings.TrimSpace(s.old) == strings.Tr
 type file struct {
 	before, after tree.File
 	typed         ot.Op // from the one text to the other, as it was done
-	place         *part // its move or deletion, or its creation if it is empty
+	place         *part // its move or deletion, or its creation if no segment changes
 	segments      []segment
 }
 
@@ -63,14 +64,17 @@ func newFile(before tree.File, work Work) *file {
 	f := &file{before: before, after: after, typed: work.Op}
 	if after.Path == "" {
 		f.place, f.after.Text = new(part), ""
-		f.add(units(before), nil)
+		f.add(units(before.Path, before.Text), nil)
 		tie(f.place, f.segments[0].part)
 		return f
 	}
-	if before.Path != after.Path && (before.Path != "" || after.Text == "") {
+	if before.Path == "" {
+		f.before.Text = work.Deleted // it comes back whole, or two who bring it back would each add the rest
+	}
+	if before.Path != after.Path && (before.Path != "" || after.Text == f.before.Text) {
 		f.place = new(part)
 	}
-	f.align(units(before), units(after))
+	f.align(units(cmp.Or(before.Path, after.Path), f.before.Text), units(after.Path, after.Text))
 	for i := 1; i < len(f.segments); i++ {
 		if a, b := &f.segments[i-1], &f.segments[i]; inseparable(a, b) {
 			tie(a.part, b.part)
@@ -128,9 +132,36 @@ func (f *file) align(before, after []unit) {
 
 // inseparable reports whether a change of a is only a side of that of b, which follows it, or the other way round.
 func inseparable(a, b *segment) bool {
+	if a.part == nil || b.part == nil {
+		return false
+	}
 	beheaded := b.text == "" && len(a.after) > 0 && a.after[len(a.after)-1].stray
 	unended := a.old != "" && !strings.HasSuffix(a.old, "\n")
-	return a.spacing() && b.old == "" || b.spacing() && (a.old == "" || a.text == "") || beheaded || unended
+	return a.spacing() && b.old == "" || b.spacing() && (a.old == "" || a.text == "") || beheaded || unended || passes(a, b) || passes(b, a)
+}
+
+// passes reports whether a line has gone from one segment to another, as when a
+// declaration is cut in two, or two are joined.
+func passes(from, to *segment) bool {
+	lost := surplus(from.old, from.text)
+	for line := range surplus(to.text, to.old) {
+		if lost[line] && strings.ContainsFunc(line, unicode.IsLetter) {
+			return true
+		}
+	}
+	return false
+}
+
+// surplus returns the lines that text has and other has not.
+func surplus(text, other string) map[string]bool {
+	lines := map[string]bool{}
+	for line := range strings.Lines(text) {
+		lines[line] = true
+	}
+	for line := range strings.Lines(other) {
+		delete(lines, line)
+	}
+	return lines
 }
 
 // tieMoves keeps a declaration that is cut here and pasted there in one part.

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
-	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -26,16 +25,16 @@ type unit struct {
 func (u unit) key() string { return cmp.Or(u.name, u.label) }
 
 // units cuts the whole text of a file.
-func units(f tree.File) []unit {
+func units(path, text string) []unit {
 	switch {
-	case f.Text == "":
+	case text == "":
 		return nil
-	case checker.Native(f.Path):
-		return declarations(f.Text)
-	case project.IsModel(f.Path):
-		return sections(f.Text)
+	case checker.Native(path):
+		return declarations(text)
+	case project.IsModel(path):
+		return sections(text)
 	}
-	return []unit{{text: f.Text}}
+	return []unit{{text: text}}
 }
 
 // sections cuts a CD++ file at its headings.

@@ -104,7 +104,7 @@ func (h *History) add(step wire.Step) error {
 	e := &entry{Entry: wire.Entry{Seq: step.Seq, Author: step.Author, Time: step.Time, Summary: step.Summary}, began: step.Time}
 	if typed {
 		e = h.addTyping(e, step.Changes, pairs)
-	} else if e.changes = describe(h.parser, pairs); step.Act == nil && len(e.changes) > 0 {
+	} else if e.changes = describe(h.parser, pairs); step.Act == nil && step.Operation == "" && len(e.changes) > 0 {
 		e.Summary = Summarize(e.changes)
 	}
 	if step.Act != nil && step.Act.Baseline != "" {

@@ -20,7 +20,7 @@ func (r *Replica) Work() (work []draft.Work) {
 			r.touch(f)
 		}
 		if !f.Shared() {
-			work = append(work, draft.Work{File: tree.File{ID: f.ID, Path: f.Path, Text: f.Text}, Op: f.unsent})
+			work = append(work, draft.Work{File: tree.File{ID: f.ID, Path: f.Path, Text: f.Text}, Op: f.unsent, Deleted: f.base})
 		}
 	}
 	return work
@@ -43,8 +43,6 @@ func (r *Replica) Offer(shares []draft.Share) *wire.Submission {
 		case c.Delete:
 		case s.Text == f.Text: // typing merges better as it was done than as a difference
 			f.sent, f.unsent = f.unsent, nil
-		case c.Create:
-			f.sent, f.unsent = ot.Diff(f.base, s.Text), s.Rest
 		case len(s.Op) > 0:
 			f.sent, f.unsent = s.Op, s.Rest
 		}

@@ -144,12 +144,13 @@ type Update struct {
 // A Step is one entry of a session's log, in the form in which it is stored.
 type Step struct {
 	Mark
-	Author  string        `json:"author"`
-	Time    time.Time     `json:"time"`
-	Summary string        `json:"summary"`
-	Changes []tree.Change `json:"changes,omitzero"`
-	Act     *Act          `json:"act,omitzero"`
-	Typed   bool          `json:"typed,omitzero"` // as its submission said
+	Author    string        `json:"author"`
+	Time      time.Time     `json:"time"`
+	Summary   string        `json:"summary"`
+	Changes   []tree.Change `json:"changes,omitzero"`
+	Operation string        `json:"operation,omitzero"` // the structural operation that they come from
+	Act       *Act          `json:"act,omitzero"`
+	Typed     bool          `json:"typed,omitzero"` // as its submission said
 }
 
 // An Act changes the session itself. Clients pass over acts that they do not know.
@@ -171,9 +172,10 @@ type Submission struct {
 	Typed   bool          `json:"typed,omitzero"` // sent as the work goes on, so the history joins it to its neighbours
 }
 
-// A Verdict answers a [Submission].
+// A Verdict answers a [Submission] or an [Operate].
 type Verdict struct {
-	Seq     uint64   `json:"seq"` // the step that it became, or the last one before its refusal
+	Seq     uint64   `json:"seq"`              // the step that it became, or the last one before its refusal
+	Summary string   `json:"summary,omitzero"` // of what an operation did
 	Refusal *Refusal `json:"refusal,omitzero"`
 }
 
