@@ -25,6 +25,7 @@ func TestSessions(t *testing.T) {
 		"two relays in one editor":     twoRelays,
 		"the server is killed offline": killServerOffline,
 		"a second server on a folder":  secondServer,
+		"structural operations":        operateInSession,
 		"traces":                       replayTraces,
 		"CRLF and LF":                  mixedLineEnds,
 		"emoji and accents":            emojiAndAccents,

@@ -33,7 +33,8 @@ func newEditCommand() *cobra.Command {
 
 Only the text that has to change does. Users of the model in other packages follow,
 if they are below this folder or in the same session or git repository. An operation
-that would add an error changes nothing, and makes the exit status 1.`,
+that would add an error changes nothing, and makes the exit status 1.
+In a joined folder the relay makes it, as a step on the session's latest text.`,
 		Example: `  codevs edit link Aircraft cabin.pressure controls.cabin
   codevs edit cut Aircraft cabin
   codevs edit delete Cabin --dry-run`,
@@ -60,18 +61,32 @@ that would add an error changes nothing, and makes the exit status 1.`,
 	return cmd
 }
 
-func runEdit(cmd *cobra.Command, form editForm, args []string, options editOptions) error {
+// readOperation returns the operation that args name, and the models on disk.
+func readOperation(cmd *cobra.Command, form editForm, args []string, options editOptions) (*findings, edit.Operation, error) {
 	found, path, err := openForEdit(options.file, cmd.ErrOrStderr())
 	if err != nil {
-		return err
+		return nil, edit.Operation{}, err
 	}
 	op, ok := form.read(args, func(name string) bool {
 		return found.snapshot.Declaration(check.Symbol{Package: found.snapshot.Package(path), Name: syntax.Unquote(name)}).Decl != nil
 	})
 	if !ok {
-		return errors.New("these operands fit no form of the operation:\n" + form.usage())
+		return nil, op, errors.New("these operands fit no form of the operation:\n" + form.usage())
 	}
 	op.Path, op.Aspect = path, options.aspect
+	return found, op, nil
+}
+
+func runEdit(cmd *cobra.Command, form editForm, args []string, options editOptions) error {
+	if !options.dry {
+		if settled, err := editInSession(cmd, form, args, options); settled {
+			return err
+		}
+	}
+	found, op, err := readOperation(cmd, form, args, options)
+	if err != nil {
+		return err
+	}
 	plan, err := op.Plan(found.snapshot)
 	if fault, ok := errors.AsType[*edit.FaultError](err); ok {
 		found.writeDiagnostic(cmd.ErrOrStderr(), paletteFor(cmd.ErrOrStderr()), fault.Diagnostic)

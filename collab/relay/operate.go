@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
 	"go.lsp.dev/jsonrpc2"
 
+	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -44,7 +44,9 @@ func (s *session) operate(author string, o wire.Operate) (wire.Verdict, error) {
 func (m *master) resolve(op edit.Operation) (wire.Step, error) {
 	plan, err := op.Plan(m.models(m.files).Check())
 	if fault, ok := errors.AsType[*edit.FaultError](err); ok {
-		return wire.Step{}, fmt.Errorf("%w [%s]", err, fault.Code)
+		d := fault.Diagnostic
+		d.Message = err.Error()
+		return wire.Step{}, errors.New(checker.Describe(d))
 	} else if err != nil {
 		return wire.Step{}, err
 	}
