@@ -66,25 +66,27 @@ func (b *longBuffer) report() {
 func (b *longBuffer) burst(heading rune, txns []traces.Transaction) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	at := longCursor{line: 1 + slices.IndexFunc(b.lines, func(line []rune) bool { return len(line) == 1 && line[0] == heading })}
 	for _, txn := range txns {
 		for _, p := range txn.Patches {
-			b.patch(heading, p)
+			end := at.seek(b.lines, p.At+p.Delete)
+			b.replace(protocol.Range{Start: at.seek(b.lines, p.At), End: end}, p.Insert)
 		}
 	}
 	b.report()
 }
 
-func (b *longBuffer) patch(heading rune, p traces.Patch) {
-	line := 1 + slices.IndexFunc(b.lines, func(line []rune) bool { return len(line) == 1 && line[0] == heading })
-	column := 0
-	forward := func(n int) protocol.Position {
-		for column += n; column > len(b.lines[line]); line++ {
-			column -= len(b.lines[line]) + 1
-		}
-		return protocol.Position{Line: uint32(line), Character: uint32(column)}
+// A longCursor is a line and its offset in a section. The next patch is mostly near.
+type longCursor struct{ line, offset int }
+
+func (c *longCursor) seek(lines [][]rune, offset int) protocol.Position {
+	for ; offset < c.offset; c.line-- {
+		c.offset -= len(lines[c.line-1]) + 1
 	}
-	start := forward(p.At)
-	b.replace(protocol.Range{Start: start, End: forward(p.Delete)}, p.Insert)
+	for ; offset > c.offset+len(lines[c.line]); c.line++ {
+		c.offset += len(lines[c.line]) + 1
+	}
+	return protocol.Position{Line: uint32(c.line), Character: uint32(offset - c.offset)}
 }
 
 func (b *longBuffer) handle(ctx context.Context, req *jsonrpc2.Request) (any, error) {

@@ -28,6 +28,7 @@ const operatePatience = 3 * time.Second
 // Operate has the relay carry out op, whose path is absolute, and returns what
 // it did. The folder is running, and its own work goes first.
 func (f *Folder) Operate(ctx context.Context, op edit.Operation) (summary string, err error) {
+	f.await(ctx, f.typingIsIn)
 	f.mu.Lock()
 	idle := f.idle
 	f.guard.saved = true
@@ -42,6 +43,16 @@ func (f *Folder) Operate(ctx context.Context, op edit.Operation) (summary string
 		f.await(ctx, func() bool { return f.replica.At().Seq >= verdict.Seq && f.buffersInStep() })
 	}
 	return verdict.Summary, err
+}
+
+// typingIsIn reports whether no buffer holds typing back until it has told it from an echo.
+func (f *Folder) typingIsIn() bool {
+	for d := range f.documents {
+		if _, holding := d.buffer.Waiting(); holding {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *Folder) buffersInStep() bool {
