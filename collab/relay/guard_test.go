@@ -36,13 +36,13 @@ func TestGuardedMasterTakesNoError(t *testing.T) {
 	c.submit(2, created("G", "b.devs", farm))
 	for range 2 {
 		for code, change := range map[string]tree.Change{
-			"a.devs:1:1: error: ": insert(0, "} "),
-			"b.devs:4:":           {File: "F", Text: ot.Op{{Keep: 19, Insert: "x"}}},
-			"b.devs:3:14":         {File: "F", Delete: true},
-			"b.devs:3:":           {File: "F", Path: "lib/a.devs"},
-			"[duplicate-name]":    created("H", "c.devs", gate),
-			"c.devs:1:":           created("H", "c.devs", "import \"../..\"\n"),
-			"c.ma:":               created("H", "c.ma", "[top]\ncomponents : missing\n"),
+			"a.devs:1:1: error:": insert(0, "} "),
+			"b.devs:4:":          {File: "F", Text: ot.Op{{Keep: 19, Insert: "x"}}},
+			"b.devs:3:14":        {File: "F", Delete: true},
+			"b.devs:3:":          {File: "F", Path: "lib/a.devs"},
+			"[duplicate-name]":   created("H", "c.devs", gate),
+			"c.devs:1:":          created("H", "c.devs", "import \"../..\"\n"),
+			"c.ma:":              created("H", "c.ma", "[top]\ncomponents : missing\n"),
 		} {
 			if v := c.submit(3, change); v.Refusal == nil || v.Refusal.Stale || !strings.Contains(v.Refusal.Message, code) {
 				t.Errorf("want %q, got %+v", code, v.Refusal)
