@@ -9,7 +9,7 @@ export CODEVS_VSCODE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/codevs/vscode
 NODE_MODULES := editor-ext/node_modules/.package-lock.json
 VSIX_TARGET = $(subst windows,win32,$(shell go env GOOS))-$(subst amd64,x64,$(shell go env GOARCH))
 
-.PHONY: build install vsix test test-vscode lint fuzz bench neovim emacs
+.PHONY: build install vsix test test-vscode lint fuzz bench neovim emacs tmux
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/codevs
@@ -25,11 +25,11 @@ vsix: $(NODE_MODULES)
 	cd editor-ext && npm run --silent build && npx vsce package --target $(VSIX_TARGET) \
 		--no-dependencies --allow-missing-repository --skip-license --out ../bin/codevs.vsix
 
-test: neovim emacs lint test-vscode
+test: lint test-vscode
 	go test -race ./...
 
 # ONLY picks tests by their titles.
-test-vscode: vsix
+test-vscode: vsix neovim emacs tmux
 ifeq ($(shell uname -sm),Linux x86_64)
 	editor-ext/test/install-vscode.sh "$(CODEVS_VSCODE)"
 	cd editor-ext && npm test --silent -- --grep "$(or $(ONLY),.)"
@@ -69,6 +69,10 @@ emacs:
 		if command -v apt-get >/dev/null; then \
 			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends emacs-nox elpa-eglot; \
 		else echo "Emacs with Eglot is not installed: the tests that drive it will be skipped."; fi
+
+tmux:
+	@command -v tmux >/dev/null || ! command -v apt-get >/dev/null || \
+		{ $(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends tmux; }
 
 $(NODE_MODULES): editor-ext/package-lock.json
 	cd editor-ext && npm ci

@@ -143,6 +143,21 @@ func undoOwnEdits(s *site) {
 	both("// ana\n")
 }
 
+func undoOperation(s *site) {
+	ana, ben := s.pair("coupled A {\n}\n")
+	add := fake.Object{"uri": ana.URI(shared), "model": "A", "kind": "in", "name": "job"}
+	ana.MustCall(protocol.MethodWorkspaceExecuteCommand, fake.Object{"command": "codevs.add", "arguments": []any{add}}, nil)
+	awaitText(ben.Editor, shared, "in job")
+	var result undoResult
+	if ben.MustCall(methodUndo, ben.Document(shared), &result); result.Position != nil {
+		s.Error("ben undid ana's operation")
+	}
+	ben.after("", "// ben\n")
+	awaitText(ana.Editor, shared, "// ben")
+	ana.MustCall(methodUndo, ana.Document(shared), nil)
+	ben.shows("// ben\ncoupled A {\n}\n")
+}
+
 // format returns a function that makes the edits which the server gives now.
 func (p *partner) format() func() {
 	var edits []protocol.TextEdit

@@ -86,7 +86,7 @@ func sessionRequest(handler func(*sessions, context.Context, *sessionParams) (an
 		switch result, err := handler(sessions, ctx, params); {
 		case err == nil || errors.Is(err, context.Canceled):
 			return result, err
-		case errors.Is(err, collab.ErrNoLogin):
+		case collab.NeedsLogin(err):
 			return nil, jsonrpc2.NewError(codeLoginNeeded, err.Error())
 		default: // the relay's own codes mean nothing to an editor
 			return nil, jsonrpc2.NewError(jsonrpc2.Code(protocol.LSPErrorCodesRequestFailed), err.Error())

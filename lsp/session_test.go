@@ -30,6 +30,7 @@ func TestSessions(t *testing.T) {
 		"CRLF and LF":                  mixedLineEnds,
 		"emoji and accents":            emojiAndAccents,
 		"undo":                         undoOwnEdits,
+		"undo of an operation":         undoOperation,
 		"format on both sides":         formatOnBothSides,
 		"presence":                     presence,
 		"without commands":             withoutCommands,

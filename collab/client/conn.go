@@ -25,14 +25,20 @@ func IsRefusal(err error) bool {
 		isCode(err, wire.CodeThrottled) || isCode(err, jsonrpc2.InvalidParams)
 }
 
+// NeedsLogin reports whether err says that the user has no login, or one that no longer works.
+func NeedsLogin(err error) bool {
+	return errors.Is(err, ErrNoLogin) || isCode(err, wire.CodeUnauthorized)
+}
+
 func isCode(err error, code jsonrpc2.Code) bool { return errors.Is(err, jsonrpc2.NewError(code, "")) }
 
 // A conn is a connection to a relay, after the handshake.
 type conn struct {
-	relay  string
-	socket *websocket.Conn
-	rpc    jsonrpc2.Conn
-	pings  sync.WaitGroup
+	relay   string
+	account string
+	socket  *websocket.Conn
+	rpc     jsonrpc2.Conn
+	pings   sync.WaitGroup
 }
 
 // dial connects. An error of update, which gets the relay's updates in order, ends the connection.
@@ -50,7 +56,7 @@ func (l login) dial(ctx context.Context, update func(wire.Update) error) (*conn,
 		return nil, fmt.Errorf("no relay answers at %s: %w", l.Relay, err)
 	}
 	socket.SetReadLimit(wire.MaxUpdate)
-	c := &conn{relay: l.Relay, socket: socket, rpc: wire.NewConn(socket)}
+	c := &conn{relay: l.Relay, account: l.Name, socket: socket, rpc: wire.NewConn(socket)}
 	c.rpc.Go(context.Background(), func(ctx context.Context, req *jsonrpc2.Request) (any, error) {
 		if req.Method() != wire.MethodUpdate || update == nil {
 			return jsonrpc2.MethodNotFoundHandler(ctx, req)

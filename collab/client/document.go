@@ -56,6 +56,7 @@ type Document struct {
 	edits    undo.Stack // of the entry's file
 	undoings []*undoing
 	layout   *layout
+	operand  *string // the file's text, while it takes an operation of the user's
 }
 
 // How long an echo may take after the editor has said that it made the edits:
@@ -137,7 +138,11 @@ func (d *Document) leave() {
 // remote takes a change of the file that did not come from this buffer. The lock is held.
 func (d *Document) remote(op ot.Op) {
 	d.buffer.Remote(op)
-	d.edits.Other(op)
+	if d.operand != nil {
+		d.edits.Whole(op, *d.operand)
+	} else {
+		d.edits.Other(op)
+	}
 	if d.layout != nil {
 		d.layout.met = op
 	}

@@ -79,10 +79,9 @@ func (x *exchange) receive(u wire.Update) error {
 		}
 	}
 	for _, step := range u.Steps {
-		if err := f.replica.Receive(step); err != nil {
+		if err := x.take(step); err != nil {
 			return err
 		}
-		x.stepped(step)
 		if step.Act != nil && step.Act.Frozen != nil {
 			x.freeze(step.Seq, *step.Act.Frozen)
 		}

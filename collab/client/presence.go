@@ -102,9 +102,17 @@ func (x *exchange) announce(ctx context.Context) error {
 	return nil // an older relay
 }
 
-// stepped follows a step that the replica has taken. The lock is held.
-func (x *exchange) stepped(step wire.Step) {
+// take gives a step to the replica, and has cursors and documents follow it. The lock is held.
+func (x *exchange) take(step wire.Step) error {
 	f := x.folder
+	x.expectOperation(step)
+	err := f.replica.Receive(step)
+	for d := range f.documents {
+		d.operand = nil
+	}
+	if err != nil {
+		return err
+	}
 	if x.told != nil {
 		*x.told = x.told.After(step)
 	}
@@ -114,6 +122,7 @@ func (x *exchange) stepped(step wire.Step) {
 	for d := range f.documents {
 		d.keepLayout()
 	}
+	return nil
 }
 
 // Step returns the number of the last step that the folder has seen.

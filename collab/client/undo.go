@@ -1,7 +1,10 @@
 package client
 
 import (
+	"strings"
+
 	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/wire"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -33,6 +36,19 @@ func (d *Document) wish(redo bool) <-chan source.Position {
 		d.wake.raise()
 	}
 	return u.result
+}
+
+// expectOperation prepares the documents for a step, if it is an operation of
+// the user's. The relay made its changes, but they are the user's to undo.
+func (x *exchange) expectOperation(step wire.Step) {
+	if step.Operation == "" || !strings.EqualFold(step.Author, x.conn.account) {
+		return
+	}
+	for d := range x.folder.documents {
+		if d.entry != nil {
+			d.operand = new(d.entry.file.Text)
+		}
+	}
 }
 
 // undo carries out the wishes that are waiting, and returns them. The lock is held.

@@ -46,6 +46,7 @@
   (add-hook 'project-find-functions #'codevs--project nil t)
   ;; A shared session needs to hear of each change at once.
   (setq-local eglot-send-changes-idle-time 0)
+  (add-hook 'eglot-managed-mode-hook #'codevs--managed nil t)
   (eglot-ensure))
 
 ;; Eglot has had both names for this option.
@@ -59,8 +60,58 @@
   ((_server codevs-server) (_method (eql workspace/applyEdit)) &rest _params)
   "Apply an edit of the server's, such as a colleague's typing, without asking."
   (let ((eglot-confirm-server-edits nil)
-        (eglot-confirm-server-initiated-edits nil))
+        (eglot-confirm-server-initiated-edits nil)
+        (inhibit-message t)             ; Eglot would announce each keystroke
+        (message-log-max nil))
     (cl-call-next-method)))
+
+(defun codevs--own-history (method fallback)
+  "Ask the server for METHOD, or outside a shared session, run the command FALLBACK."
+  (eglot--signal-textDocument/didChange)
+  (let ((result (jsonrpc-request (eglot-current-server) method
+                                 (list :textDocument (eglot--TextDocumentIdentifier)))))
+    (cond ((plist-get result :position)
+           (goto-char (eglot--lsp-position-to-point (plist-get result :position))))
+          ((plist-get result :shared) (message "No further edit of yours"))
+          (t (call-interactively (setq this-command fallback))))))
+
+(defun codevs-undo ()
+  "Undo your own last edit, and leave those of the others alone."
+  (interactive)
+  (codevs--own-history :codevs/session/undo #'undo))
+
+(defun codevs-redo ()
+  "Take back the last `codevs-undo'."
+  (interactive)
+  (codevs--own-history :codevs/session/redo #'undo-redo))
+
+(defvar codevs--told nil "The place that a server was last told of.")
+
+(defun codevs--tell-point ()
+  "Tell the others where point is."
+  (when-let* ((place (list (current-buffer) (point) (and (use-region-p) (mark))))
+              ((not (equal place codevs--told)))
+              (server (eglot-current-server))
+              (at (eglot--pos-to-lsp-position)))
+    (setq codevs--told place)
+    (eglot--signal-textDocument/didChange)
+    (jsonrpc-notify
+     server :codevs/session/didSelect
+     (list :textDocument (eglot--TextDocumentIdentifier)
+           :selections (vector (list :anchor (if (use-region-p) (eglot--pos-to-lsp-position (mark)) at)
+                                     :active at))))))
+
+(define-minor-mode codevs-session-mode
+  "Undo only your own edits, and show the others where you are."
+  :lighter " Shared"
+  :keymap '(([remap undo] . codevs-undo) ([remap undo-redo] . codevs-redo))
+  (if codevs-session-mode
+      (add-hook 'post-command-hook #'codevs--tell-point nil t)
+    (remove-hook 'post-command-hook #'codevs--tell-point t)))
+
+(defun codevs--managed ()
+  "Turn `codevs-session-mode' on while the server has a buffer of a joined folder."
+  (codevs-session-mode (if (and (eglot-managed-p) (codevs--project default-directory)) 1 -1)))
 
 ;;;###autoload
 (define-derived-mode devs-mode prog-mode "DEVS"

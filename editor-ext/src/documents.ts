@@ -51,8 +51,8 @@ export function sameUri(a: string, b: string): boolean {
 }
 
 /** Shows a file where it or another model is in sight already, and never over the column `keep`. */
-export async function showText(uri: string, keep: vscode.ViewColumn | undefined, options: vscode.TextDocumentShowOptions): Promise<void> {
+export async function showText(uri: string, keep: vscode.ViewColumn | undefined, options: vscode.TextDocumentShowOptions): Promise<vscode.TextEditor> {
   const editor = vscode.window.visibleTextEditors.find((e) => sameUri(e.document.uri.toString(), uri)) ?? modelEditor();
   const viewColumn = editor?.viewColumn ?? (keep === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One);
-  await vscode.window.showTextDocument(vscode.Uri.parse(uri), { viewColumn, ...options });
+  return vscode.window.showTextDocument(vscode.Uri.parse(uri), { viewColumn, ...options });
 }

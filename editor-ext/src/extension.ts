@@ -6,6 +6,8 @@ import { Operations } from "./operations";
 import { DiagramPanel, panelType } from "./panel";
 import type { Operation, TreeNode } from "./protocol";
 import { messageOf, Server } from "./server";
+import { activatePairing } from "./session/pairing";
+import { Sessions } from "./session/sessions";
 import { modelSubject, nodeSubject, type Subject } from "./subject";
 import { ModelTree } from "./tree";
 
@@ -19,7 +21,8 @@ let running: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context));
   const operations = new Operations(server);
-  const tree = new ModelTree(context, server);
+  const sessions = new Sessions(context, server);
+  const tree = new ModelTree(context, server, sessions);
   let diagram: DiagramPanel | undefined;
 
   function command(id: string, run: (argument: never) => unknown): void {
@@ -41,7 +44,7 @@ export function activate(context: vscode.ExtensionContext): void {
       diagram = undefined;
       void vscode.commands.executeCommand("setContext", "codevs.hasDiagram", false);
     });
-    return (diagram = new DiagramPanel(panel, context.extensionUri, operations));
+    return (diagram = new DiagramPanel(panel, context.extensionUri, operations, sessions));
   }
 
   async function subjectOf(origin: Origin): Promise<Subject | undefined> {
@@ -91,6 +94,12 @@ export function activate(context: vscode.ExtensionContext): void {
       await apply(await dialog(operations, subject));
     });
   }
+
+  activatePairing(context, sessions, command, async (place) => {
+    const editor = await showText(place.uri, diagram?.panel.viewColumn, { preserveFocus: true });
+    editor.revealRange(rangeOf(place), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+    diagram?.followTo(place);
+  });
 
   function opened(document: vscode.TextDocument): void {
     void recognise(document);

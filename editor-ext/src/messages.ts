@@ -6,7 +6,15 @@ export type ToWebview =
   | { type: "empty"; reason: string }
   | { type: "cursor"; item?: string }
   | { type: "refusals"; source: string; refusals: Record<string, string> }
+  | { type: "company"; company: Company[] }
   | { type: "say"; text: string };
+
+/** Someone else in the model, or in that of the parts `items`. The colour is the id of one in the theme. */
+export interface Company {
+  label: string;
+  colour: string;
+  items: string[];
+}
 
 /** Each is the command `codevs.edit.` and its name. */
 export type Action = "add" | "link" | "set" | "rename" | "copy" | "discard";

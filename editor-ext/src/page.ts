@@ -34,6 +34,7 @@ export function page(webview: vscode.Webview, dist: vscode.Uri): string {
 <main>
   <div id="canvas" tabindex="0" role="listbox" aria-label="Diagram" aria-describedby="keys"><div id="sheet"></div></div>
   <svg id="band" aria-hidden="true"><path id="band-line"/></svg>
+  <ul id="company" aria-label="Also here"></ul>
   <p id="empty" hidden></p>
   <p id="stale" role="status" hidden>The text has a syntax error. This is its last good structure.</p>
   <p id="say" role="status"></p>

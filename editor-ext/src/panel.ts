@@ -7,6 +7,8 @@ import { type Operations, within } from "./operations";
 import { page } from "./page";
 import type { Scope } from "./protocol";
 import { messageOf } from "./server";
+import { companyIn } from "./session/company";
+import type { Sessions } from "./session/sessions";
 import { itemSubject, type Subject } from "./subject";
 import { Trail } from "./trail";
 
@@ -24,7 +26,7 @@ export class DiagramPanel {
   private queue = Promise.resolve();
   private waiting?: { cursor?: TextDocumentPositionParams };
 
-  constructor(readonly panel: vscode.WebviewPanel, extension: vscode.Uri, private readonly operations: Operations) {
+  constructor(readonly panel: vscode.WebviewPanel, extension: vscode.Uri, private readonly operations: Operations, private readonly sessions: Sessions) {
     this.trail = new Trail(operations.server);
     const dist = vscode.Uri.joinPath(extension, "dist");
     panel.iconPath = vscode.Uri.joinPath(extension, "media", "codevs.svg");
@@ -36,6 +38,7 @@ export class DiagramPanel {
       ),
       panel.onDidChangeViewState(() => this.update()),
       operations.server.onDidChangeViews(() => this.update()),
+      sessions.onDidRegroup(() => this.showCompany()),
       operations.onDidApply((text) => this.post({ type: "say", text })),
       vscode.window.onDidChangeActiveTextEditor((editor) => this.follow(editor)),
       // A `.ma` file is opened again once it is recognised.
@@ -116,6 +119,11 @@ export class DiagramPanel {
         ? { type: "diagram", diagram, trail: steps.map((step) => step.model.name) }
         : { type: "empty", reason: "Put the cursor in a model to see its diagram." },
     );
+    this.showCompany();
+  }
+
+  private showCompany(): void {
+    this.post({ type: "company", company: companyIn(this.trail.diagram, this.sessions) });
   }
 
   private itemAt({ textDocument, position: { line, character } }: TextDocumentPositionParams): string | undefined {
@@ -206,12 +214,12 @@ export class DiagramPanel {
     if (!uri) return;
     await this.move(async () => {
       await showText(uri, this.panel.viewColumn, {});
-      await vscode.commands.executeCommand(direction);
+      await this.sessions.history(direction);
       this.panel.reveal();
     });
   }
 
-  private async move(action: () => Promise<void>): Promise<void> {
+  private async move(action: () => Promise<unknown>): Promise<void> {
     this.moving++;
     await action().finally(() => this.moving--);
   }

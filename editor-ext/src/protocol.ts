@@ -1,5 +1,6 @@
 // The types of docs/view-protocol.md. The webview reads this file too, so it has no code.
 import type { Location, TextDocumentPositionParams, WorkspaceEdit } from "vscode-languageclient";
+import type { SessionRequests } from "./session/protocol";
 
 export interface ModelRef {
   uri: string;
@@ -68,7 +69,7 @@ export interface Operation {
 }
 
 /** The parameters and the result of each request. */
-export interface Requests {
+export interface Requests extends SessionRequests {
   "codevs/tree": [{ parent?: string }, { nodes: TreeNode[]; stale: boolean }];
   "codevs/diagram": [Scope | TextDocumentPositionParams, Diagram | null];
   "codevs/plan": [Operation, { edit: WorkspaceEdit; summary: string; cuts: number }];

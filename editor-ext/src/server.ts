@@ -3,6 +3,7 @@ import { CloseAction, ErrorAction, LanguageClient } from "vscode-languageclient/
 import { findBinary, pathSetting } from "./binary";
 import { models } from "./documents";
 import type { Requests } from "./protocol";
+import type { Status } from "./session/protocol";
 
 /** A server that crashes twice within this time is left stopped. */
 const crashWindowMs = 3 * 60_000;
@@ -25,6 +26,8 @@ export class Server {
   private readonly viewsChanged = new vscode.EventEmitter<void>();
   /** Fires when a view may have changed, which it also has when the server starts or fails. */
   readonly onDidChangeViews = this.viewsChanged.event;
+  private readonly sessionsChanged = new vscode.EventEmitter<Status>();
+  readonly onDidChangeSessions = this.sessionsChanged.event;
   private client?: Promise<LanguageClient | undefined>;
   private lastCrash = -Infinity;
 
@@ -35,6 +38,7 @@ export class Server {
       this.log,
       this.status,
       this.viewsChanged,
+      this.sessionsChanged,
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (this.client && change.affectsConfiguration(pathSetting)) void this.restart();
       }),
@@ -60,6 +64,12 @@ export class Server {
     const client = await this.start();
     if (!client?.isRunning()) throw new Error("The codevs server is not running. “codevs: Restart Server” starts it.");
     return client.sendRequest(method, params);
+  }
+
+  /** Tells the server something, if it runs. */
+  async notify(method: string, params: object): Promise<void> {
+    const client = await this.client;
+    if (client?.isRunning()) await client.sendNotification(method, params);
   }
 
   private async launch(): Promise<LanguageClient | undefined> {
@@ -91,10 +101,12 @@ export class Server {
       },
     });
     client.onNotification("codevs/didChangeViews", () => this.viewsChanged.fire());
+    client.onNotification("codevs/session/didChange", (status: Status) => this.sessionsChanged.fire(status));
     await client.start().catch((error: unknown) => {
       throw new Error(`The codevs server ${command} stopped while starting: ${messageOf(error)}`);
     });
     running = true;
+    await client.sendRequest("codevs/session/status", {}); // the notifications follow
     return client;
   }
 
@@ -111,6 +123,7 @@ export class Server {
 
   private async fail(message: string): Promise<void> {
     this.log.error(message);
+    this.sessionsChanged.fire({ folders: [] });
     this.report("codevs is not running", true);
     switch (await vscode.window.showErrorMessage(message, "Restart Server", "Open Settings", "Show Log")) {
       case "Restart Server":

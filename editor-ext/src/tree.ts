@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import type { TreeNode } from "./protocol";
 import { messageOf, type Server } from "./server";
+import type { Sessions } from "./session/sessions";
 
 const roleIcons: Partial<Record<TreeNode["role"], string>> = { instance: "play-circle", aspect: "layers" };
 
@@ -30,9 +31,10 @@ export class ModelTree implements vscode.TreeDataProvider<TreeNode> {
   private queue = Promise.resolve();
   private waiting = false;
 
-  constructor(context: vscode.ExtensionContext, private readonly server: Server) {
+  constructor(context: vscode.ExtensionContext, private readonly server: Server, private readonly sessions: Sessions) {
     this.view = vscode.window.createTreeView("codevs.models", { treeDataProvider: this, showCollapseAll: true });
     context.subscriptions.push(this.view, this.changed, server.onDidChangeViews(() => this.update()));
+    context.subscriptions.push(sessions.onDidRegroup(() => this.redraw()));
   }
 
   getChildren(parent?: TreeNode): Promise<TreeNode[]> {
@@ -48,9 +50,13 @@ export class ModelTree implements vscode.TreeDataProvider<TreeNode> {
     this.queue = this.queue.then(async () => {
       this.waiting = false;
       if (this.view.visible && (await this.relocate())) return;
-      this.given.clear();
-      this.changed.fire(undefined);
+      this.redraw();
     });
+  }
+
+  private redraw(): void {
+    this.given.clear();
+    this.changed.fire(undefined);
   }
 
   /** Brings the locations of the given nodes up to date, and reports whether that is all that has changed. */
@@ -87,9 +93,10 @@ export class ModelTree implements vscode.TreeDataProvider<TreeNode> {
     const what = node.role === "model" ? node.kind : node.role === "part" || node.role === "instance" ? node.modelName : node.role;
     const count = node.multiplicity && `×${node.multiplicity}`;
     const owners = node.owners?.length ? `owned by ${node.owners.join(", ")}` : undefined;
+    const others = this.sessions.inModel(node.role === "aspect" ? undefined : node.model).map(({ name }) => name).join(", ");
     const fault = node.worst === "error" || node.worst === "warning" ? node.worst : undefined;
-    const spoken = [...new Set([node.name, what, node.kind, count, owners, fault && `has ${fault}s`])].filter(Boolean).join(", ");
-    item.description = [what, count, owners].filter(Boolean).join(" · ");
+    const spoken = [...new Set([node.name, what, node.kind, count, owners, others && `with ${others} in it`, fault && `has ${fault}s`])].filter(Boolean).join(", ");
+    item.description = [others && `● ${others}`, what, count, owners].filter(Boolean).join(" · ");
     item.tooltip = spoken;
     item.accessibilityInformation = { label: spoken };
     item.iconPath = fault ? new vscode.ThemeIcon(fault, new vscode.ThemeColor(`list.${fault}Foreground`)) : iconOf(node);

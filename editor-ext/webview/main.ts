@@ -1,5 +1,6 @@
 import type { ToWebview } from "../src/messages";
 import type { Diagram } from "../src/protocol";
+import { showCompany } from "./company";
 import { Header } from "./header";
 import { canvas, element, post, say } from "./host";
 import { listenToKeys, zoomStep } from "./keyboard";
@@ -51,6 +52,9 @@ window.addEventListener("message", ({ data: message }: MessageEvent<ToWebview>) 
       break;
     case "refusals":
       linking.judge(message.source, message.refusals);
+      break;
+    case "company":
+      showCompany(message.company, picture);
       break;
     case "say":
       say(message.text);

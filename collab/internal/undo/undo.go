@@ -66,6 +66,12 @@ func (s *Stack) Own(op ot.Op, text string, now time.Time) {
 	s.undone, s.last, s.lastAt = nil, kind, now
 }
 
+// Whole records an edit of the user's that joins no other, however small it is.
+func (s *Stack) Whole(op ot.Op, text string) {
+	s.Own(op, text, s.lastAt.Add(pause))
+	s.last = whole
+}
+
 // touches reports whether h, the first hunk of an edit, is at a place that op changes.
 func touches(op ot.Op, h ot.Hunk) bool {
 	for _, e := range op.Edits() {

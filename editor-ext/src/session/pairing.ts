@@ -1,0 +1,52 @@
+import * as vscode from "vscode";
+import type { Location } from "vscode-languageclient";
+import { showCursors } from "./cursors";
+import { invite, join, leave, login, share } from "./dialogs";
+import { Follower } from "./follow";
+import type { Folder } from "./protocol";
+import type { Sessions } from "./sessions";
+import { showStatus } from "./status";
+import { type Row, SessionTree } from "./view";
+
+type Register = (id: string, run: (row: Row | undefined) => unknown) => void;
+
+/** Sets up all that the user sees of sessions. `reveal` brings a place into sight. */
+export function activatePairing(context: vscode.ExtensionContext, sessions: Sessions, command: Register, reveal: (place: Location) => Promise<void>): void {
+  const { server } = sessions;
+  const follower = new Follower(context, sessions, reveal);
+  const tree = new SessionTree(context, sessions, follower);
+  showCursors(context, sessions);
+  showStatus(context, sessions, follower);
+
+  async function withFolder(row: Row | undefined, run: (folder: Folder) => Promise<void>): Promise<void> {
+    const choices = sessions.folders.map((folder) => ({ label: folder.name, description: folder.relay, folder }));
+    const chosen = row && "folder" in row ? row : choices.length > 1 ? await vscode.window.showQuickPick(choices) : choices[0];
+    if (chosen?.folder) await run(chosen.folder);
+  }
+
+  const dialogs: Record<string, (row: Row | undefined) => Promise<unknown>> = {
+    share: () => share(server, false),
+    shareGuarded: () => share(server, true),
+    join: () => join(server),
+    login: () => login(server),
+    logout: async (row) => row?.role === "relay" && server.request("codevs/session/logout", { relay: row.relay.url }),
+    invite: (row) => withFolder(row, (folder) => invite(server, folder)),
+    leave: (row) => withFolder(row, (folder) => leave(server, folder)),
+  };
+  for (const [name, dialog] of Object.entries(dialogs)) command(`session.${name}`, (row) => dialog(row).finally(() => tree.refresh()));
+  command("session.refresh", () => tree.refresh());
+  command("session.undo", () => sessions.history("undo"));
+  command("session.redo", () => sessions.history("redo"));
+  command("session.unfollow", () => follower.follow(undefined));
+  command("session.follow", async (row) => {
+    const choices = sessions.folders.flatMap((folder) => folder.participants.map((person) => ({ label: person.name, description: person.model, folder, person })));
+    if (choices.length === 0) throw new Error("Nobody else is connected.");
+    const chosen = row?.role === "participant" ? row : await vscode.window.showQuickPick(choices, { title: "Follow" });
+    if (chosen) follower.follow({ folder: chosen.folder.folder, name: chosen.person.name });
+  });
+
+  // A joined folder is kept in step even before a model is opened.
+  for (const { uri } of vscode.workspace.workspaceFolders ?? []) {
+    vscode.workspace.fs.stat(vscode.Uri.joinPath(uri, ".codevs", "session.json")).then(() => server.start(), () => undefined);
+  }
+}

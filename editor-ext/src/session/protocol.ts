@@ -1,0 +1,71 @@
+// The types of docs/session-protocol.md.
+import type { Position, TextDocumentIdentifier } from "vscode-languageclient";
+
+export interface Selection {
+  anchor: Position;
+  active: Position;
+}
+
+export interface Participant {
+  seat: number;
+  name: string;
+  uri?: string;
+  selections: Selection[];
+  model?: string;
+}
+
+export interface Folder {
+  folder: string;
+  relay: string;
+  id: string;
+  name: string;
+  state: "synced" | "sending" | "draft" | "offline" | "frozen";
+  step: number;
+  documents: string[];
+  participants: Participant[];
+}
+
+export interface Status {
+  folders: Folder[];
+}
+
+export type Reach = "machine" | "network";
+
+export interface Relay {
+  url: string;
+  account: string;
+  reach?: Reach;
+  offline?: string;
+  sessions: { id: string; name: string; role?: string }[];
+}
+
+export interface Step {
+  seq: number;
+  author: string;
+  time: string;
+  summary: string;
+}
+
+export interface Login {
+  account: string;
+  password: string;
+}
+
+/** The code of the error that asks for a `Login`. */
+export const loginNeeded = 1;
+
+type Undo = [{ textDocument: TextDocumentIdentifier }, { shared: boolean; position?: Position }];
+
+export interface SessionRequests {
+  "codevs/session/status": [object, Status];
+  "codevs/session/undo": Undo;
+  "codevs/session/redo": Undo;
+  "codevs/session/relays": [object, { relays: Relay[] }];
+  "codevs/session/login": [{ link: string } & Login, unknown];
+  "codevs/session/logout": [{ relay: string }, unknown];
+  "codevs/session/share": [{ folder: string; guarded: boolean; relay?: string; reach?: Reach; account?: string }, { link: string }];
+  "codevs/session/join": [{ folder: string; link: string } & Partial<Login>, { name: string }];
+  "codevs/session/invite": [{ folder: string; role: string }, { link: string }];
+  "codevs/session/history": [{ folder: string }, { steps: Step[] }];
+  "codevs/session/leave": [{ folder: string }, null];
+}

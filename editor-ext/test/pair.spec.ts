@@ -1,0 +1,237 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect } from "@playwright/test";
+import { repository, startCodeServer } from "./code-server";
+import { Relay, Terminal } from "./pair";
+import { test, Workbench } from "./workbench";
+
+const file = "shop.devs";
+const shop = `coupled Shop {
+  in customer: real
+  part till: Till
+  self.customer -> till.pay
+}
+
+atomic Till { in pay: real }
+
+// notes:
+`;
+
+// Each typist has their own characters, so the test can tell whose went where.
+const letters = "abcdefghijklmnopqrstuvwxyz";
+const digits = "01234567890123456789012345";
+
+test.use({ permissions: ["clipboard-read", "clipboard-write"] });
+
+const notesIn = (text: string) => /\/\/ notes:(\S*)/.exec(text)?.[1] ?? "";
+const notes = async (code: Workbench) => notesIn(await code.text(file));
+const byTypist = (text: string) => [text.replace(/\d/g, ""), text.replace(/\D/g, "")];
+const state = (code: Workbench, word: string) => expect(code.page.getByRole("button", { name: `Session models: ${word}` })).toBeVisible();
+const row = (code: Workbench, name: string) => code.page.getByRole("tree", { name: /Sessions/ }).getByRole("treeitem").filter({ has: code.page.getByText(name, { exact: true }) });
+
+/** The names at cursors, each with the text of its line before it. */
+function cursors(code: Workbench, name = file): Promise<string[]> {
+  return code.editor(name).locator(".view-line span span").evaluateAll((spans) =>
+    spans.flatMap((span) => {
+      const label = /^"(.+)"$/.exec(getComputedStyle(span, "::after").content)?.[1];
+      const line = [...(span.parentElement?.children ?? [])];
+      const before = line.slice(0, line.indexOf(span) + 1).map(({ textContent }) => textContent).join("");
+      return label ? [`${before.replaceAll("\u00a0", " ")}|${label}`] : [];
+    }),
+  );
+}
+
+/** Goes to the end of a line, whose start a long one may have scrolled out of sight. */
+async function goTo(code: Workbench, text: string): Promise<void> {
+  await code.page.keyboard.press("Control+Home");
+  await code.endOf(file, text);
+}
+
+/** Shares the folder, and gives the invite. */
+async function share(code: Workbench, where: string, name?: string): Promise<string> {
+  await code.command("codevs: Share This Folder");
+  await code.choose(where);
+  if (name) await code.answer("Your Name", name);
+  await expect(code.notice("The invite is on the clipboard")).toBeVisible();
+  await state(code, "synced");
+  return code.page.evaluate(() => navigator.clipboard.readText());
+}
+
+async function logIn(code: Workbench, name: string): Promise<void> {
+  await code.answer("Your Name", name);
+  await code.answer("Password", "secret");
+}
+
+test("two workbenches pair", async ({ code: ana, browser, scratch, viewport }, info) => {
+  const home = fs.mkdtempSync(path.join(scratch, "ben-"));
+  const relay = new Relay(path.join(home, "relay"));
+  const [admin, server, context] = await Promise.all([relay.start(), startCodeServer(home), browser.newContext({ viewport })]);
+  try {
+    const ben = new Workbench(await context.newPage(), server.url, path.join(home, "models"));
+    const both = (check: (code: Workbench) => Promise<unknown>) => Promise.all([ana, ben].map(check));
+    const typeAtOnce = (hers: string, his: string) => Promise.all([ana.page.keyboard.type(hers, { delay: 30 }), ben.page.keyboard.type(his, { delay: 30 })]);
+    async function agreeOn(hers: string, his: string): Promise<void> {
+      await both((code) => expect.poll(async () => byTypist(await notes(code))).toEqual([hers, his]));
+      await expect.poll(async () => (await ana.text(file)) === (await ben.text(file))).toBe(true);
+    }
+    ana.write(file, shop);
+    ana.write("bank.devs", "atomic Bank {}\n");
+    ben.write(file, shop.replaceAll("\n", "\r\n"));
+    await both((code) => code.start(file));
+
+    await test.step("one shares and the other joins", async () => {
+      await ana.command("codevs: Log In to a Relay…");
+      await ana.answer("Relay", admin);
+      await logIn(ana, "ana");
+      await ana.showTree();
+      await expect(row(ana, new URL(relay.url).host)).toBeVisible();
+      const link = await share(ana, relay.url);
+      await ben.command("codevs: Join Session");
+      await ben.answer("Invite", link);
+      await ben.choose("models");
+      await logIn(ben, "ben");
+      await state(ben, "synced");
+    });
+
+    await test.step("they type into one line, and see each other's cursor", async () => {
+      await both((code) => goTo(code, "notes:"));
+      await typeAtOnce(letters, digits);
+      await agreeOn(letters, digits);
+      await goTo(ben, "part till");
+      await goTo(ana, "in customer");
+      await expect.poll(() => cursors(ana)).toEqual(["  part till: Till|ben"]);
+      await expect.poll(() => cursors(ben)).toEqual(["  in customer: real|ana"]);
+    });
+
+    await test.step("they see one diagram, and who is in which model", async () => {
+      await both((code) => code.showDiagram("Shop"));
+      await goTo(ben, "part till");
+      await ben.page.keyboard.insertText("; part bank: Bank");
+      await both((code) => expect(code.item("part bank")).toBeVisible());
+      await expect(ana.diagram.getByRole("list", { name: "Also here" })).toHaveText("ben");
+      await goTo(ben, "atomic Till");
+      await ben.page.keyboard.press("Shift+Home");
+      await expect(ana.diagram.getByRole("list", { name: "Also here" })).toHaveText("ben in Till");
+      await ana.node("Shop").locator(".monaco-tl-twistie").click();
+      await expect(ana.node("till")).toContainText("ben");
+      await expect(row(ana, "ben")).toContainText("Till");
+      await row(ana, "History").click();
+      await expect(ana.page.getByRole("tree", { name: /Sessions/ }).getByRole("treeitem", { level: 4 }).first()).toContainText("ben");
+      await ana.page.screenshot({ path: info.outputPath("pair.png") });
+    });
+
+    await test.step("they type on while the relay is killed and started", async () => {
+      await both((code) => goTo(code, "notes:"));
+      await Promise.all([typeAtOnce("abcdefgh", "01234567"), relay.kill()]);
+      await both((code) => state(code, "offline"));
+      await Promise.all([typeAtOnce("ijklmnop", "89012345"), relay.start()]);
+      await both((code) => state(code, "synced"));
+      await agreeOn(`${letters}abcdefghijklmnop`, `${digits}0123456789012345`);
+    });
+
+    await test.step("undo leaves the other's edit alone", async () => {
+      await goTo(ana, "in customer");
+      await ana.page.keyboard.type(";");
+      await expect.poll(() => ben.text(file)).toContain("customer: real;");
+      await goTo(ben, "in customer");
+      await ben.page.keyboard.insertText(" // his");
+      await expect.poll(() => ana.text(file)).toContain("customer: real; // his");
+      await ana.page.keyboard.press("Control+z");
+      await both((code) => expect.poll(() => code.text(file)).toContain("customer: real // his"));
+      await ana.page.keyboard.press("Control+y");
+      await both((code) => expect.poll(() => code.text(file)).toContain("customer: real; // his"));
+    });
+
+    await test.step("an edit reaches someone who types without a pause", async () => {
+      await goTo(ana, "notes:");
+      await goTo(ben, "// his");
+      const typist = { done: false };
+      const typing = (async () => {
+        while (!typist.done) await ana.page.keyboard.type("x", { delay: 80 });
+      })();
+      await expect.poll(() => notes(ana)).toContain("xxx");
+      const delays: number[] = [];
+      try {
+        for (const mark of "QWVJK") {
+          const sent = Date.now();
+          await ben.page.keyboard.type(mark);
+          await ana.page.waitForFunction((text) => document.querySelector(".editor-instance .view-lines")?.textContent.includes(text), mark);
+          delays.push(Date.now() - sent);
+        }
+      } finally {
+        typist.done = true;
+      }
+      // They depend on the machine's load, so they are shown and not judged.
+      console.log(`Remote keys arrived after ${delays.join(", ")} ms.`);
+      await typing;
+    });
+
+    await test.step("one follows the other into another file", async () => {
+      await ana.command("codevs: Follow Participant");
+      await ana.choose("ben");
+      await ben.page.keyboard.press("Control+p");
+      await ben.prompt.locator("input:focus").fill("bank.devs");
+      await ben.choose("bank.devs");
+      await expect.poll(() => cursors(ana, "bank.devs")).toEqual(["|ben"]);
+      await ana.shows("Bank");
+    });
+  } finally {
+    await context.close();
+    await Promise.all([server.stop(), relay.kill()]);
+  }
+});
+
+const terminals = [
+  {
+    name: "neovim",
+    command: ["nvim", "--clean", "-u", path.join(repository, "editor-ext/neovim/codevs.lua"), file],
+    toNotes: ["G", "A"],
+    undo: ["Escape", "u"],
+  },
+  {
+    name: "emacs",
+    command: ["emacs", "-nw", "--no-splash", "-f", "package-initialize", "-l", path.join(repository, "editor-ext/emacs/codevs.el"), file],
+    toNotes: ["M->", "C-b"],
+    undo: ["C-_"],
+  },
+];
+
+test("Neovim and Emacs take part, on the relay of the workbench", async ({ code, scratch }, info) => {
+  code.write(file, shop);
+  await code.start(file);
+  const link = await share(code, "Only this machine", "ana");
+  for (const { name, command, toNotes, undo } of terminals) {
+    await test.step(name, async () => {
+      const guest = new Terminal(fs.mkdtempSync(path.join(scratch, `${name}-`)));
+      await guest.join(link, name);
+      await guest.start(...command);
+      try {
+        await guest.shows("// notes:");
+        await goTo(code, "atomic Till");
+        await code.page.keyboard.insertText(` // hello ${name}`);
+        await guest.shows(`hello ${name}`);
+        await guest.press(...toNotes);
+        await expect.poll(() => cursors(code)).toEqual([`// notes:|${name}`]);
+
+        await goTo(code, "notes:");
+        await Promise.all([code.page.keyboard.type(letters, { delay: 20 }), guest.type(digits)]);
+        await expect.poll(async () => byTypist(await notes(code))).toEqual([letters, digits]);
+        await expect.poll(async () => notesIn(await guest.screen()) === (await notes(code))).toBe(true);
+
+        // How many undos it takes depends on how the keys fell between the other's.
+        await expect(async () => {
+          await guest.press(...undo);
+          expect(await notes(code)).toBe(letters);
+        }).toPass({ intervals: [50], timeout: 45_000 });
+        for (let left = letters.length; left > 0; left--) {
+          await code.page.keyboard.press("End");
+          await code.page.keyboard.press("Backspace");
+        }
+        await expect.poll(async () => notesIn(await guest.screen())).toBe("");
+      } finally {
+        await info.attach(name, { body: await guest.screen() });
+        await guest.stop();
+      }
+    });
+  }
+});
