@@ -3,6 +3,7 @@ package draft
 import (
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
@@ -31,6 +32,9 @@ type fault struct {
 // maxSecondChances bounds the trials that look for parts that were left out unjustly.
 const maxSecondChances = 128
 
+// few is how many parts are told apart by trials alone, which for many take too long.
+const few = 16
+
 // choose marks as taken a set of parts that adds no error.
 //
 // Parts may need each other, as a renamed port and its couplings do, so it
@@ -49,7 +53,7 @@ func (t *trials) choose(parts []*part) {
 	try(parts...)
 	limit := t.count + maxSecondChances
 	for i := 0; i < len(rest) && t.count < limit; i++ {
-		if len(parts) > 1 && try(rest[i]) || len(rest) > 2 && try(slices.Delete(slices.Clone(rest), i, i+1)...) {
+		if len(parts) > 1 && try(rest[i]) || len(rest) > 2 && len(rest) <= few && try(slices.Delete(slices.Clone(rest), i, i+1)...) {
 			i = -1
 		}
 	}
@@ -72,17 +76,44 @@ func (t *trials) purge(group []*part) bool {
 		for i, f := range slices.Backward(faults) {
 			first[f.in] = &faults[i]
 		}
-		if !slices.ContainsFunc(group, func(p *part) bool { return first[p] != nil }) {
+		blamed := func(p *part) bool { return first[p] != nil }
+		if !slices.ContainsFunc(group, blamed) && len(group) > few {
+			first = t.named(faults)
+		}
+		if !slices.ContainsFunc(group, blamed) {
 			first[t.cause(group, faults[0])] = &faults[0]
 		}
 		group = slices.DeleteFunc(group, func(p *part) bool {
-			if first[p] != nil {
+			if blamed(p) {
 				t.leaveOut(p, *first[p])
 			}
-			return first[p] != nil
+			return blamed(p)
 		})
 	}
 	return false
+}
+
+// named returns the parts that change a declaration which a fault speaks of, each with the first such fault.
+func (t *trials) named(faults []fault) map[*part]*fault {
+	byName := map[string]*fault{}
+	for i, f := range slices.Backward(faults) {
+		for n, quoted := range strings.Split(f.key, "`") {
+			if n%2 == 1 {
+				byName[quoted[strings.LastIndexByte(quoted, '.')+1:]] = &faults[i]
+			}
+		}
+	}
+	suspects := map[*part]*fault{}
+	for _, f := range t.files {
+		for _, s := range f.segments {
+			for _, u := range s.before {
+				if s.part != nil && u.name != "" && byName[u.name] != nil {
+					suspects[s.part.whole()] = byName[u.name]
+				}
+			}
+		}
+	}
+	return suspects
 }
 
 // cause returns the part of group that brings about a fault in text that did not change.

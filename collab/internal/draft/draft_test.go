@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"fmt"
 	"maps"
 	"strings"
 	"testing"
@@ -156,6 +157,20 @@ func TestReasonsPointIntoTheLocalText(t *testing.T) {
 	if len(drafts) != 2 || !strings.HasPrefix(drafts[0].Reason, "a.devs:4:11: error: ") ||
 		!strings.HasPrefix(drafts[1].Reason, "it needs another draft; without that, a.devs:18:13: error: ") {
 		t.Errorf("%q", drafts)
+	}
+}
+
+func TestManyDraftsWhoseFaultsShowElsewhere(t *testing.T) {
+	var before, local, want string
+	for i := range 2 * few {
+		number := strings.NewReplacer("Gate", fmt.Sprint("Gate", i), "Sink", fmt.Sprint("Sink", i), "Farm", fmt.Sprint("Farm", i)).Replace
+		grown := strings.Replace(sink, "in job", "in job\n  out more", 1)
+		before += number(gate + sink + farm)
+		local += number(strings.Replace(gate, "out pass", "out done", 1) + grown + farm)
+		want += number(gate + grown + farm)
+	}
+	if got, drafts := split(t, texts{"a.devs": before}, texts{"a.devs": local}); got["a.devs"] != want || len(drafts) != 2*few {
+		t.Errorf("%d drafts, and the master\n%s", len(drafts), got["a.devs"])
 	}
 }
 
