@@ -128,7 +128,8 @@ var notifications = map[string]func(*server, []byte) error{
 	protocol.MethodWorkspaceDidChangeWatchedFiles:     notification((*server).didChangeWatchedFiles),
 	protocol.MethodWorkspaceDidChangeWorkspaceFolders: notification((*server).didChangeFolders),
 
-	methodDidSelect: notification((*server).didSelect),
+	methodDidSelect:  notification((*server).didSelect),
+	methodDidDismiss: notification((*server).didDismiss),
 }
 
 var requests = map[string]func(*server, request) (any, error){

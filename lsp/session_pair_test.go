@@ -158,6 +158,19 @@ func undoOperation(s *site) {
 	ben.shows("// ben\ncoupled A {\n}\n")
 }
 
+func revertAndClose(s *site) {
+	const saved = "// saved\n"
+	ana, ben := s.pair(saved)
+	ana.after("saved", " by ana")
+	ben.shows("// saved by ana\n")
+	ben.Replace(shared, ben.Text(shared), saved)
+	ben.Close(shared)
+	handled(ben.Editor)
+	ben.Open(shared)
+	ben.after("", "//")
+	ana.shows("//// saved by ana\n")
+}
+
 // format returns a function that makes the edits which the server gives now.
 func (p *partner) format() func() {
 	var edits []protocol.TextEdit

@@ -22,6 +22,7 @@ const (
 	methodSessionStatus    = "codevs/session/status"
 	methodDidChangeSession = "codevs/session/didChange"
 	methodDidSelect        = "codevs/session/didSelect"
+	methodDidDismiss       = "codevs/session/didDismiss"
 	methodUndo             = "codevs/session/undo"
 	methodRedo             = "codevs/session/redo"
 	methodRelays           = "codevs/session/relays"

@@ -167,6 +167,13 @@ func (s *server) didSelect(params *didSelectParams) error {
 	return nil
 }
 
+func (s *server) didDismiss(params *documentParams) error {
+	if shared := s.sessions.shared(params.TextDocument.URI); shared != nil {
+		shared.Dismissed()
+	}
+	return nil
+}
+
 type undoResult struct {
 	Shared   bool               `json:"shared"`
 	Position *protocol.Position `json:"position,omitzero"`

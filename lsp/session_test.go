@@ -30,6 +30,7 @@ func TestSessions(t *testing.T) {
 		"CRLF and LF":                  mixedLineEnds,
 		"emoji and accents":            emojiAndAccents,
 		"undo":                         undoOwnEdits,
+		"reverted and closed":          revertAndClose,
 		"undo of an operation":         undoOperation,
 		"format on both sides":         formatOnBothSides,
 		"presence":                     presence,

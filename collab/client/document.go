@@ -56,7 +56,9 @@ type Document struct {
 	edits    undo.Stack // of the entry's file
 	undoings []*undoing
 	layout   *layout
-	operand  *string // the file's text, while it takes an operation of the user's
+	visited  bool      // someone else has changed the file since the buffer was saved
+	reverted time.Time // when the latest typing undid that, by going back to the text on disk
+	operand  *string   // the file's text, while it takes an operation of the user's
 }
 
 // How long an echo may take after the editor has said that it made the edits:
@@ -142,6 +144,7 @@ func (d *Document) remote(op ot.Op) {
 		d.edits.Whole(op, *d.operand)
 	} else {
 		d.edits.Other(op)
+		d.visited = true
 	}
 	if d.layout != nil {
 		d.layout.met = op
@@ -152,7 +155,7 @@ func (d *Document) remote(op ot.Op) {
 // typed shares what the buffer has found to be typing. The lock is held.
 func (d *Document) typed(op ot.Op) {
 	if e := d.entry; e != nil {
-		d.edits.Own(op, e.file.Text, time.Now())
+		d.record(op)
 		if d.layout != nil {
 			d.layout.met = nil // it is about an older text
 		}
@@ -177,6 +180,9 @@ func (d *Document) Changed(version int32, text string, edits []source.Edit) {
 
 // Saved says that the editor has written the buffer to disk.
 func (d *Document) Saved() {
+	d.folder.mu.Lock()
+	d.visited, d.reverted = false, time.Time{}
+	d.folder.mu.Unlock()
 	d.folder.hurry()
 	d.folder.wakeDisk.raise()
 }
@@ -195,6 +201,7 @@ func (d *Document) Close() {
 		return
 	}
 	d.typed(d.buffer.GiveUp())
+	d.dismiss()
 	if e.disk.Path == d.path {
 		_ = f.refresh(e, true) // the next scan reports what is wrong
 	} else if f.onDisk[d.path] == nil && e.file.Path != "" && e.file.Path != d.path {

@@ -2,6 +2,7 @@ package client
 
 import (
 	"strings"
+	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -60,7 +61,7 @@ func (d *Document) undo() (made []*undoing) {
 			take = d.edits.Redo
 		}
 		if op := take(d.entry.file.Text); op != nil {
-			d.layout = nil
+			d.layout, d.reverted = nil, time.Time{}
 			d.folder.edit(d.entry, op, d.path, d)
 			d.buffer.Remote(op)
 			u.text, u.at = d.entry.file.Text, op[0].Keep+len(op[0].Insert)

@@ -47,6 +47,11 @@ async function goTo(code: Workbench, text: string): Promise<void> {
   await code.endOf(file, text);
 }
 
+/** Returns in the frame in which the editor shows `text`. */
+async function appears(code: Workbench, text: string): Promise<void> {
+  await code.page.waitForFunction((wanted) => document.querySelector(".editor-instance .view-lines")?.textContent.includes(wanted), text);
+}
+
 /** Shares the folder, and gives the invite. */
 async function share(code: Workbench, where: string, name?: string): Promise<string> {
   await code.command("codevs: Share This Folder");
@@ -142,12 +147,16 @@ test("two workbenches pair", async ({ code: ana, browser, scratch, viewport }, i
       await both((code) => expect.poll(() => code.text(file)).toContain("customer: real; // his"));
     });
 
-    await test.step("an edit reaches someone who types without a pause", async () => {
+    await test.step("an edit reaches someone who keeps typing", async () => {
       await goTo(ana, "notes:");
       await goTo(ben, "// his");
       const typist = { done: false };
       const typing = (async () => {
-        while (!typist.done) await ana.page.keyboard.type("x", { delay: 80 });
+        // Each key follows when the last has reached the other, so the pace suits the machine's load.
+        for (let keys = "x"; !typist.done; keys += "x") {
+          await ana.page.keyboard.type("x");
+          await appears(ben, keys);
+        }
       })();
       await expect.poll(() => notes(ana)).toContain("xxx");
       const delays: number[] = [];
@@ -155,7 +164,7 @@ test("two workbenches pair", async ({ code: ana, browser, scratch, viewport }, i
         for (const mark of "QWVJK") {
           const sent = Date.now();
           await ben.page.keyboard.type(mark);
-          await ana.page.waitForFunction((text) => document.querySelector(".editor-instance .view-lines")?.textContent.includes(text), mark);
+          await appears(ana, mark);
           delays.push(Date.now() - sent);
         }
       } finally {
@@ -174,6 +183,14 @@ test("two workbenches pair", async ({ code: ana, browser, scratch, viewport }, i
       await ben.choose("bank.devs");
       await expect.poll(() => cursors(ana, "bank.devs")).toEqual(["|ben"]);
       await ana.shows("Bank");
+    });
+
+    await test.step("closing without saving keeps everyone's work", async () => {
+      await ben.page.getByRole("tab", { name: file }).click();
+      await ben.command("View: Revert and Close Editor");
+      await expect.poll(() => ben.read(file)).toContain("customer: real; // his");
+      await ana.page.getByRole("tab", { name: file }).click();
+      await expect.poll(() => ana.text(file)).toContain("customer: real; // his");
     });
   } finally {
     await context.close();

@@ -34,6 +34,7 @@ export class Sessions {
       server.onDidChangeSessions((status) => this.take(status)),
       this.watch(shared, () => this.turn()),
       this.watch(() => this.folders.length > 0, (any) => void vscode.commands.executeCommand("setContext", "codevs.inSession", any)),
+      vscode.window.tabGroups.onDidChangeTabs(({ closed }) => closed.forEach((tab) => this.dismiss(tab))),
       vscode.window.onDidChangeActiveTextEditor(() => this.turn()),
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.select(textEditor)),
     );
@@ -85,6 +86,12 @@ export class Sessions {
   private take({ folders }: Status): void {
     this.folders = folders;
     this.changed.fire();
+  }
+
+  private dismiss({ input }: vscode.Tab): void {
+    if (this.folders.length > 0 && input instanceof vscode.TabInputText) {
+      void this.server.notify("codevs/session/didDismiss", { textDocument: { uri: input.uri.toString() } });
+    }
   }
 
   private turn(): void {
