@@ -106,6 +106,7 @@ type drawing struct {
 	root   *check.Binding
 	pruned bool // it shows an instance, whose parts may have other models
 	ids    map[string]int
+	spare  []Item // allocated together, since a large diagram has thousands
 
 	frame           *Item
 	inputs, outputs []*pin
@@ -123,7 +124,11 @@ func (d *drawing) itemAs(id string, role Role, name string, place check.Place) *
 	if d.ids[id]++; d.ids[id] > 1 {
 		id += "#" + strconv.Itoa(d.ids[id])
 	}
-	item := &Item{ID: id, Role: role, Name: name, Place: place}
+	if len(d.spare) == 0 {
+		d.spare = make([]Item, 64)
+	}
+	item := &d.spare[0]
+	item.ID, item.Role, item.Name, item.Place, d.spare = id, role, name, place, d.spare[1:]
 	d.Items = append(d.Items, item)
 	if n := len(d.Sources); place.Path != "" && (n == 0 || d.Sources[n-1] != place.Path) {
 		d.Sources = append(d.Sources, place.Path)

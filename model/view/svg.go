@@ -52,7 +52,19 @@ func (s *svg) put(markup string, args ...any) {
 
 // text writes what users have written, so that it stays text.
 func (s *svg) text(text string) {
-	_ = xml.EscapeText(s, []byte(text)) // a buffer takes everything
+	start := 0
+	for i := range len(text) { // most is plain but for its arrows, and encoding/xml is slow
+		switch c := text[i]; {
+		case c == '>':
+			s.WriteString(text[start:i])
+			s.WriteString("&gt;")
+			start = i + 1
+		case c < ' ' || c > '~' || c == '<' || c == '&' || c == '"' || c == '\'':
+			_ = xml.EscapeText(s, []byte(text[start:])) // a buffer takes everything
+			return
+		}
+	}
+	s.WriteString(text[start:])
 }
 
 // SVG returns the diagram as a whole document.
