@@ -68,7 +68,8 @@ type findings struct {
 	folder   string // the current one
 }
 
-func findFaults(paths []string) (*findings, error) {
+// openFindings opens the project at paths, with nothing loaded or checked yet.
+func openFindings(paths []string) (*findings, error) {
 	p, err := project.Open(paths...)
 	if err != nil {
 		return nil, err
@@ -77,19 +78,27 @@ func findFaults(paths []string) (*findings, error) {
 	if err != nil {
 		return nil, err
 	}
+	return &findings{project: p, folder: folder}, nil
+}
+
+func findFaults(paths []string) (*findings, error) {
+	found, err := openFindings(paths)
+	if err != nil {
+		return nil, err
+	}
 	// Nearly all that a first check allocates stays in use, so collecting at
 	// the usual pace would find little.
 	if os.Getenv("GOGC") == "" {
 		defer debug.SetGCPercent(debug.SetGCPercent(800))
 	}
-	snapshot, _ := p.Check()
-	files := p.Files()
-	found := &findings{files: len(files), unreadable: errors.Join(p.Errors()...), project: p, snapshot: snapshot, folder: folder}
+	found.snapshot, _ = found.project.Check()
+	files := found.project.Files()
+	found.files, found.unreadable = len(files), errors.Join(found.project.Errors()...)
 	if len(files) == 0 {
 		return nil, errors.Join(found.unreadable, fmt.Errorf("no model files (.devs or CD++ .ma) in %s", strings.Join(paths, ", ")))
 	}
 	for _, key := range files {
-		found.diagnostics = append(found.diagnostics, snapshot.Diagnostics(key)...)
+		found.diagnostics = append(found.diagnostics, found.snapshot.Diagnostics(key)...)
 	}
 	return found, nil
 }

@@ -63,16 +63,13 @@ alone, and makes the exit status 1.`,
 
 // nativeFiles finds the .devs files that check would show, and does not check them.
 func nativeFiles(paths []string) (*findings, []string, error) {
-	p, err := project.Open(paths...)
+	found, err := openFindings(paths)
 	if err != nil {
 		return nil, nil, err
 	}
-	found := &findings{project: p, snapshot: p.Load()}
-	if found.folder, err = project.Abs("."); err != nil {
-		return nil, nil, err
-	}
-	found.unreadable = errors.Join(p.Errors()...)
-	keys := slices.DeleteFunc(p.Files(), func(key string) bool { return found.snapshot.File(key).Dialect != syntax.Native })
+	found.snapshot = found.project.Load()
+	found.unreadable = errors.Join(found.project.Errors()...)
+	keys := slices.DeleteFunc(found.project.Files(), func(key string) bool { return found.snapshot.File(key).Dialect != syntax.Native })
 	if len(keys) == 0 {
 		return nil, nil, errors.Join(found.unreadable, fmt.Errorf("no .devs files in %s", strings.Join(paths, ", ")))
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/codevs-lang/codevs/collab/client"
 )
 
+const relayUsage = "the relay's `URL` (default: the one last logged in to)"
+
 // withHome makes the body of a command that needs the user's logins.
 func withHome(run func(*cobra.Command, client.Home, []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
@@ -81,6 +83,6 @@ func newLogoutCommand() *cobra.Command {
 			return err
 		}),
 	}
-	cmd.Flags().StringVar(&relay, "relay", "", "the relay's `URL` (default: the one last logged in to)")
+	cmd.Flags().StringVar(&relay, "relay", "", relayUsage)
 	return cmd
 }

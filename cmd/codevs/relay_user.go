@@ -19,7 +19,7 @@ func newUserCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	relay := cmd.PersistentFlags().String("relay", "", "the relay's `URL` (default: the one last logged in to)")
+	relay := cmd.PersistentFlags().String("relay", "", relayUsage)
 	add := func(verb, short string, act func(ctx context.Context, home client.Home, name string) (string, error), aliases ...string) {
 		cmd.AddCommand(&cobra.Command{
 			Use: verb + " NAME", Aliases: aliases, Short: short, Example: "  codevs relay user " + verb + " ben", Args: cobra.ExactArgs(1),

@@ -49,18 +49,11 @@ func printResult(cmd *cobra.Command, verb string, folder *client.Folder, result 
 	if err = errors.Join(err, folder.Close()); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s at step %d\n", verb, printable(folder.Session().Name), countFiles(result.Files), result.Step)
+	fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s at step %d\n", verb, printable(folder.Session().Name), count(result.Files, "file"), result.Step)
 	if result.Faults > 0 || result.Drafts > 0 {
 		return errReported
 	}
 	return nil
-}
-
-func countFiles(n int) string {
-	if n == 1 {
-		return "1 file"
-	}
-	return fmt.Sprintf("%d files", n)
 }
 
 func newCreateCommand() *cobra.Command {
@@ -85,33 +78,26 @@ func newCreateCommand() *cobra.Command {
 			return printResult(cmd, "created", folder, result, err)
 		}),
 	}
-	cmd.Flags().StringVar(&relay, "relay", "", "the relay's `URL` (default: the one last logged in to)")
+	cmd.Flags().StringVar(&relay, "relay", "", relayUsage)
 	cmd.Flags().BoolVar(&guarded, "guarded", false, "keep the session free of errors: a change that adds one stays its author's draft")
 	return cmd
 }
 
 func newInviteCommand() *cobra.Command {
-	var role string
-	var life time.Duration
 	cmd := &cobra.Command{
 		Use:     "invite",
 		Short:   "Print a link with which others can join",
 		Example: "  codevs session invite --role viewer",
 		Args:    cobra.NoArgs,
-		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {
-			if role != "editor" && role != "viewer" {
-				return fmt.Errorf("--role is editor or viewer, not %q", role)
-			}
-			link, err := session.Invite(cmd.Context(), role, life)
-			if err == nil {
-				fmt.Fprintln(cmd.OutOrStdout(), printable(link))
-			}
-			return err
-		}),
 	}
-	cmd.Flags().StringVar(&role, "role", "editor", "the `ROLE` of those who join: editor or viewer")
-	cmd.Flags().DurationVar(&life, "expires", 7*24*time.Hour, "the link stops working after this `TIME`")
-	return cmd
+	role := cmd.Flags().String("role", "editor", "the `ROLE` of those who join: editor or viewer")
+	life := cmd.Flags().Duration("expires", 7*24*time.Hour, "the link stops working after this `TIME`")
+	return sessionAct(cmd, func(cmd *cobra.Command, session client.Session, _ []string) (string, error) {
+		if *role != "editor" && *role != "viewer" {
+			return "", fmt.Errorf("--role is editor or viewer, not %q", *role)
+		}
+		return session.Invite(cmd.Context(), *role, *life)
+	})
 }
 
 func newJoinCommand() *cobra.Command {
@@ -131,7 +117,7 @@ func newJoinCommand() *cobra.Command {
 			result, err := folder.Fetch(cmd.Context())
 			if result.Unshared > 0 {
 				fmt.Fprintf(cmd.ErrOrStderr(), "this folder has %s that the session lacks, which the next sync, or your editor, will share\n",
-					countFiles(result.Unshared))
+					count(result.Unshared, "file"))
 			}
 			return printResult(cmd, "joined", folder, result, err)
 		}),
