@@ -1,6 +1,7 @@
 package client
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -21,7 +22,7 @@ type ownership struct {
 	from  uint64 // the step that it came with; it says nothing of earlier ones
 	actor owners.Actor
 
-	refused refusedChange
+	private privateChange
 }
 
 // owners returns the table, or nil if the replica has not reached it.
@@ -55,19 +56,23 @@ func (f *Folder) objections(changes []tree.Change) []owners.Objection {
 
 func isClash(o owners.Objection) bool { return o.Clash }
 
-// respectOwners takes back the work that is not the user's to do. A name that
-// is someone else's may be half typed, so it stays, and is returned. The lock is held.
+// respectOwners takes back the work that is not the user's to do. Typing that
+// goes on stays for now. So does a name that is someone else's, which may be
+// half typed, and is returned. The lock is held.
 func (f *Folder) respectOwners() (clash error) {
-	if ahead, flying := f.replica.Progress(); !ahead || flying || f.owners() == nil {
+	ahead, flying := f.replica.Progress()
+	if flying || f.owners() == nil {
 		return nil
 	}
-	for range 3 { // a file that comes back may have edits to be taken back in their turn
+	private := &f.ownership.private
+	defer func() { private.due = false }()
+	for round := 0; ahead && round < 3; round++ { // a file that comes back may have edits to be taken back in their turn
 		work := f.replica.Work()
 		all := f.objections(draft.Changes(f.replica.Shared, work))
 		firm := slices.DeleteFunc(slices.Clone(all), isClash)
 		if len(firm) == 0 {
 			if len(all) > 0 {
-				return all[0]
+				clash = all[0]
 			}
 			break
 		}
@@ -77,13 +82,21 @@ func (f *Folder) respectOwners() (clash error) {
 		if len(staying) == 0 {
 			break
 		}
-		if err := f.keepRefused(staying, firm); err != nil {
+		stays, err := f.keepPrivate(staying, firm)
+		if err != nil {
 			return fmt.Errorf("%w, and your change cannot be put aside: %w", firm[0], err)
+		} else if stays {
+			return nil
 		}
+		private.typing = ""
 		f.replica.TakeBack(staying)
-		f.bindDocuments()
+		f.bindDocuments(false)
 	}
-	return nil
+	if private.typing != "" { // the user has erased it again
+		private.typing = ""
+		return errors.Join(clash, f.withdrawTyping())
+	}
+	return clash
 }
 
 // offerAllowed makes a submission of the work to which there is no objection, if there is any.
@@ -136,8 +149,8 @@ func (f *Folder) Claims(path string, unit source.Unit) (claims []Claim, sealedBy
 func (f *Folder) placer(id tree.ID, unit source.Unit) func(offset int) source.Position {
 	file := f.replica.File(id)
 	text := file.Text
-	if e := f.entries[file]; e != nil && len(e.documents) > 0 {
-		text = e.documents[0].buffer.Text()
+	if documents := f.attached[f.machine.Record(file)]; len(documents) > 0 {
+		text = documents[0].buffer.Text()
 	}
 	lines, follow := source.NewFile("", text), ot.Follow(file.Base(), text)
 	return func(offset int) source.Position { return lines.Position(follow(offset), unit) }

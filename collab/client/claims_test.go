@@ -33,8 +33,8 @@ func TestOnlyWhatIsAtFaultIsTakenBack(t *testing.T) {
 		}, files{"a.devs": good + anas + bens, "b.md": "b"}},
 		"a deleted file": {func(ben *user) {
 			ben.remove("a.devs")
-			ben.remove("b.md")
-		}, files{"a.devs": anas}},
+			ben.rename("b.md", "c.md")
+		}, files{"a.devs": anas, "c.md": "b"}},
 		"a file in another package, with edits": {func(ben *user) {
 			ben.remove("a.devs")
 			ben.write(files{"sub/a.devs": anas + "// why\n"})

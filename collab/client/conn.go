@@ -38,6 +38,7 @@ func isCode(err error, code jsonrpc2.Code) bool { return errors.Is(err, jsonrpc2
 type conn struct {
 	relay   string
 	account string
+	welcome wire.Welcome
 	socket  *socket
 	rpc     jsonrpc2.Conn
 	pings   sync.WaitGroup
@@ -82,7 +83,7 @@ func (l login) listen(ctx context.Context, method string, hear func([]byte) erro
 		return nil, hear(req.Params())
 	})
 	c.pings.Go(c.ping)
-	if err := c.call(dialing, wire.MethodHello, wire.Hello{Version: wire.Version, Token: l.Token}, nil); err != nil {
+	if err := c.call(dialing, wire.MethodHello, wire.Hello{Version: wire.Version, Token: l.Token}, &c.welcome); err != nil {
 		c.close()
 		return nil, err
 	}

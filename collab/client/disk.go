@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/codevs-lang/codevs/collab/internal/durable"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/source"
 )
@@ -23,64 +24,56 @@ import (
 // from leading outside.
 type disk struct{ root *os.Root }
 
-// content is a file's text as the session holds it, and the way this user saves it.
-type content struct {
-	Path     string          `json:"path"`
-	Text     string          `json:"-"`
-	Encoding source.Encoding `json:"encoding,omitzero"`
-	LineEnd  string          `json:"lineEnd,omitzero"`
+type content = reconcile.Content
+
+func stampOf(info fs.FileInfo) reconcile.Stamp {
+	return reconcile.Stamp{Size: info.Size(), Modified: info.ModTime().UnixNano()}
 }
 
-// A stamp changes when a file does, unless both happen within the clock's grain.
-type stamp struct{ size, modified int64 }
-
-func stampOf(info fs.FileInfo) stamp { return stamp{info.Size(), info.ModTime().UnixNano()} }
-
-// settled returns s if no later change can have the same stamp, and else zero.
-func (s stamp) settled() stamp {
-	if time.Since(time.Unix(0, s.modified)) < 2*time.Second {
-		return stamp{}
-	}
-	return s
-}
+// clockGrain is how long a file's time can stay the same while it changes, on the coarsest disks.
+const clockGrain = 2 * time.Second
 
 // A listing is what a walk of the folder found.
 type listing struct {
-	files   map[string]stamp
-	folders []string
-	// unseen holds the links and unreadable folders. Files at or below them are
-	// neither there nor deleted.
-	unseen  map[string]bool
-	faults  []error
-	skipped []error
-}
-
-func (l *listing) hides(p string) bool {
-	return l.unseen[p] || p != "." && l.hides(path.Dir(p))
+	reconcile.Look
+	checkouts  []string // the folders below it that have a .git
+	kept       []Kept
+	ignored    []string // the new files that git ignores
+	unreadable []string // the files that are among the faults
+	faults     []error
+	skipped    []error
 }
 
 func (d disk) list() *listing {
-	l := &listing{files: map[string]stamp{}, unseen: map[string]bool{}}
+	l := &listing{Look: reconcile.Look{
+		Now: time.Now(), Files: map[string]reconcile.Stamp{}, Folders: map[string]bool{}, Unseen: map[string]bool{}, Read: map[string]reconcile.Reading{},
+	}}
 	_ = fs.WalkDir(d.root.FS(), ".", func(p string, entry fs.DirEntry, err error) error { // never fails
 		switch {
 		case err != nil:
-			l.unseen[p], l.faults = true, append(l.faults, err)
+			l.Unseen[p], l.faults = true, append(l.faults, err)
 		case p != "." && tree.Hidden(entry.Name()):
+			if entry.Name() == ".git" && p != ".git" {
+				l.checkouts = append(l.checkouts, path.Dir(p))
+			}
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
 		case entry.IsDir():
-			l.folders = append(l.folders, p)
+			l.Folders[p] = true
 		case !entry.Type().IsRegular():
-			if l.unseen[p] = true; tree.Shared(p) {
+			l.Unseen[p] = true
+			if tree.Shared(p) {
 				l.skipped = append(l.skipped, fmt.Errorf("not shared: %q is a link, or not a plain file", p))
 			}
 		case tree.Shared(p):
 			if info, err := entry.Info(); err == nil {
-				l.files[p] = stampOf(info)
+				l.Files[p] = stampOf(info)
 			} else {
-				l.unseen[p] = true
+				l.Unseen[p] = true
 			}
+		case keptFor(p) != "":
+			l.kept = append(l.kept, Kept{keptFor(p), p})
 		}
 		return nil
 	})
@@ -88,47 +81,48 @@ func (d disk) list() *listing {
 }
 
 // stat fails with [fs.ErrNotExist] only if a file could be made at p.
-func (d disk) stat(p string) (stamp, error) {
+func (d disk) stat(p string) (fs.FileInfo, error) {
 	for i := range len(p) {
 		if p[i] != '/' {
 			continue
 		}
 		if info, err := d.root.Lstat(p[:i]); err != nil {
-			return stamp{}, err
+			return nil, err
 		} else if !info.IsDir() {
-			return stamp{}, fmt.Errorf("%q is a link, or not a folder", p[:i])
+			return nil, fmt.Errorf("%q is a link, or not a folder", p[:i])
 		}
 	}
 	info, err := d.root.Lstat(p)
-	if err != nil {
-		return stamp{}, err
-	} else if !info.Mode().IsRegular() {
-		return stamp{}, fmt.Errorf("%q is a link, or not a plain file", p)
+	if err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%q is a link, or not a plain file", p)
 	}
-	return stampOf(info), nil
+	return info, err
 }
 
 // read returns the file at p. Where its bytes do not tell how it is saved, it is saved like old.
-func (d disk) read(p string, old content) (content, stamp, error) {
-	s, err := d.stat(p)
+func (d disk) read(p string, old content) (found reconcile.Reading, err error) {
+	info, err := d.stat(p)
 	if err != nil {
-		return content{}, s, err
+		return found, err
 	}
-	if s.size > source.MaxSize { // in no encoding is that within the limit
-		return content{}, s, tree.TooLarge(p)
+	if info.Size() > source.MaxSize { // in no encoding is that within the limit
+		return found, tree.TooLarge(p)
 	}
 	file, err := d.root.Open(p)
 	if err != nil {
-		return content{}, s, err
+		return found, err
 	}
 	raw, err := io.ReadAll(io.LimitReader(file, source.MaxSize+1))
 	if err = errors.Join(err, file.Close()); err != nil {
-		return content{}, s, err
+		return found, err
 	}
 	decoded := source.Decode(raw)
-	c := content{p, tree.Normalize(decoded.Text), decoded.Encoding, old.LineEnd}
+	c := content{
+		Path: p, Text: tree.Normalize(decoded.Text), Encoding: decoded.Encoding, LineEnd: old.LineEnd,
+		Mode: info.Mode().Perm(), Modified: info.ModTime().UnixNano(),
+	}
 	if len(c.Text) > tree.MaxFileSize || len(raw) > source.MaxSize {
-		return content{}, s, tree.TooLarge(p)
+		return found, tree.TooLarge(p)
 	}
 	if strings.Contains(c.Text, "\n") {
 		c.LineEnd = source.LineEnd(decoded.Text)
@@ -136,11 +130,15 @@ func (d disk) read(p string, old content) (content, stamp, error) {
 	if old.Encoding == source.Windows1252 && c.Encoding == source.UTF8 && utf8.RuneCount(raw) == len(raw) {
 		c.Encoding = old.Encoding
 	}
-	return c, s, nil
+	found.Content = c
+	if time.Since(info.ModTime()) > clockGrain {
+		found.Stamp = stampOf(info)
+	}
+	return found, nil
 }
 
 // encode returns the bytes of c, after moving it to UTF-8 if its encoding cannot hold it.
-func (c *content) encode() []byte {
+func encode(c *content) []byte {
 	text := source.WithLineEnd(c.Text, cmp.Or(c.LineEnd, "\n"))
 	for _, c.Encoding = range []source.Encoding{c.Encoding, source.UTF8} {
 		if raw, ok := source.Encode(text, c.Encoding); ok {
@@ -151,14 +149,54 @@ func (c *content) encode() []byte {
 	return []byte(source.BOM + text)
 }
 
-func (d disk) write(p string, raw []byte) error {
+var errOvertaken = errors.New("another program is writing it")
+
+// expect returns the file at p if it has the text over, or for nil, if there is none.
+func (d disk) expect(p string, over *string, like content) (content, error) {
+	found, err := d.read(p, like)
+	missing := errors.Is(err, fs.ErrNotExist)
+	switch {
+	case missing && over == nil:
+		return like, nil
+	case err != nil && !missing:
+		return like, err
+	case missing || over == nil || found.Text != *over:
+		return like, errOvertaken
+	}
+	return found.Content, nil
+}
+
+// replace writes c if its place holds the text over, and returns it as it is then on disk.
+func (d disk) replace(c content, over *string) (content, error) {
+	there, err := d.expect(c.Path, over, c)
+	if err != nil {
+		return c, err
+	}
+	c.Mode = there.Mode
+	options := durable.Options{Mode: c.Mode, Check: func() error { // syncing the new file takes a while
+		_, err := d.expect(c.Path, over, c)
+		return err
+	}}
+	if c.Modified != 0 {
+		options.Modified = time.Unix(0, c.Modified)
+	}
+	if err := d.write(c.Path, encode(&c), options); err != nil {
+		return c, err
+	}
+	if info, err := d.stat(c.Path); err == nil {
+		c.Mode, c.Modified = info.Mode().Perm(), info.ModTime().UnixNano()
+	}
+	return c, nil
+}
+
+func (d disk) write(p string, raw []byte, options durable.Options) error {
 	if _, err := d.stat(p); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	if err := d.root.MkdirAll(path.Dir(p), 0o777); err != nil {
 		return err
 	}
-	return durable.Write(d.root, filepath.FromSlash(p), raw, 0o666)
+	return durable.Write(d.root, filepath.FromSlash(p), raw, options)
 }
 
 // remove also removes the folders that the file leaves empty.
@@ -170,25 +208,4 @@ func (d disk) remove(p string) error {
 		_ = d.remove(dir) // it fails unless the folder is empty
 	}
 	return nil
-}
-
-// asideName returns a free name next to p that is neither shared nor checked.
-func (d disk) asideName(p string) string {
-	name := p + ".local"
-	for n := 2; ; n++ {
-		if _, err := d.root.Lstat(name); err != nil {
-			return name
-		}
-		name = fmt.Sprintf("%s.local%d", p, n)
-	}
-}
-
-func (d disk) writeAside(c content) (string, error) {
-	name := d.asideName(c.Path)
-	return name, d.write(name, c.encode())
-}
-
-func (d disk) moveAside(p string) (string, error) {
-	name := d.asideName(p)
-	return name, d.root.Rename(p, name)
 }

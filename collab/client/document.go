@@ -3,15 +3,13 @@ package client
 import (
 	"context"
 	"errors"
-	"hash/maphash"
 	"io/fs"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/buffer"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/undo"
 	"github.com/codevs-lang/codevs/model/source"
@@ -32,14 +30,18 @@ type Buffer struct {
 	// Apply sends a request to the editor, waits for its answer or the end of
 	// ctx, and reports whether the editor said that it made the edits.
 	Apply func(ctx context.Context, request *EditRequest) bool
+	// AnnouncesReloads says that the editor calls [Document.WillReload].
+	AnnouncesReloads bool
 }
 
 // A Document is a buffer that takes part in the session: the user's typing is
 // shared as it is reported, and the others' arrives through [Buffer.Apply].
-// A buffer whose file is not on disk yet takes part once it is.
+//
+// It takes part while it is attached to its file (attach.go). It is not while
+// that is not on disk yet, the folder is paused, or the editor has just reloaded it.
 type Document struct {
 	folder *Folder
-	path   string // in the session
+	path   string // in the session's folder, as the disk spells it
 	unit   source.Unit
 	apply  func(context.Context, *EditRequest) bool
 	wake   signal
@@ -47,18 +49,16 @@ type Document struct {
 	done   chan struct{}
 
 	// Under Folder.mu.
-	buffer  *buffer.Buffer
-	entry   *entry   // nil until it takes part
-	unsaved bool     // it was opened without a file
-	loaded  []string // [Buffer.Loaded], if it was given
-	history history
+	buffer *buffer.Buffer
+	record *reconcile.Record // nil while it is not attached
+	from   *string           // a text that the buffer is known to come from, for when it is attached
+	passed reconcile.Seen    // the texts that it has had, and that the record does not know yet
+	reload reload
 
-	edits    undo.Stack // of the entry's file
+	edits    undo.Stack // of the record's file
 	undoings []*undoing
 	layout   *layout
-	visited  bool      // someone else has changed the file since the buffer was saved
-	reverted time.Time // when the latest typing undid that, by going back to the text on disk
-	operand  *string   // the file's text, while it takes an operation of the user's
+	operand  *string // the file's text, while it takes an operation of the user's
 }
 
 // How long an echo may take after the editor has said that it made the edits:
@@ -67,74 +67,48 @@ const echoGrace, echoPatience = 25 * time.Millisecond, time.Second
 
 // OpenDocument returns nil if the session cannot hold a file at the buffer's path.
 func (f *Folder) OpenDocument(b Buffer) *Document {
-	rel, err := filepath.Rel(f.session.Dir, b.Path)
-	if rel = filepath.ToSlash(rel); err != nil || tree.CheckPath(rel) != nil {
-		return nil
+	d := f.newDocument(b)
+	if d != nil {
+		var ctx context.Context
+		ctx, d.stop = context.WithCancel(context.Background())
+		go d.run(ctx)
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	d := &Document{
-		folder: f, path: rel, unit: b.Unit, apply: b.Apply, wake: newSignal(), stop: stop, done: make(chan struct{}),
-		buffer: buffer.New(b.Version, b.Text, b.Unit),
-	}
-	if b.Loaded != nil {
-		d.loaded = []string{tree.Normalize(source.Decode(b.Loaded).Text)}
-	}
-	d.history.add(d.buffer.Text())
-	f.mu.Lock()
-	defer f.unlock()
-	f.documents[d] = true
-	_, err = f.disk.stat(rel)
-	d.unsaved = errors.Is(err, fs.ErrNotExist) && f.onDisk[rel] == nil
-	if e := f.onDisk[rel]; e != nil {
-		_ = f.refresh(e, false) // the next scan reports what is wrong
-	}
-	f.bindDocuments()
-	f.wakeDisk.raise()
-	go d.run(ctx)
 	return d
 }
 
-// bindDocuments gives each document the file that is at its path now. One whose
-// path has no file stays with the file that it had.
-func (f *Folder) bindDocuments() {
-	for d := range f.documents {
-		if d.entry == nil {
-			if e := f.onDisk[d.path]; e != nil {
-				d.join(e)
-			}
-		} else if file := f.replica.Lookup(d.path); file != nil && file != d.entry.file {
-			old := d.entry.file.Text
-			d.leave()
-			d.enter(f.entryOf(file), ot.Diff(old, file.Text))
-		}
+// newDocument is [Folder.OpenDocument] without the goroutine that sends requests to the editor.
+func (f *Folder) newDocument(b Buffer) *Document {
+	rel, err := filepath.Rel(f.session.Dir, b.Path)
+	rel = filepath.ToSlash(rel)
+	if err != nil || tree.CheckPath(rel) != nil {
+		return nil
 	}
-}
-
-// join shares what the buffer has that its file never had.
-func (d *Document) join(e *entry) {
-	text := d.buffer.Text()
-	base := e.nearest(text, slices.Concat(d.loaded, e.earlier)...)
-	if d.unsaved && !d.history.has(e.disk.Text) {
-		base = "" // someone else made a file of this name
+	d := &Document{
+		folder: f, path: rel, unit: b.Unit, apply: b.Apply, wake: newSignal(), done: make(chan struct{}),
+		buffer: buffer.New(b.Version, b.Text, b.Unit), reload: reload{announced: b.AnnouncesReloads},
 	}
-	d.folder.edit(e, ot.Merge(base, e.file.Text, text), d.path, nil)
-	d.enter(e, ot.Diff(text, e.file.Text))
-}
-
-func (d *Document) enter(e *entry, behind ot.Op) {
-	d.entry, e.documents = e, append(e.documents, d)
-	d.buffer.Remote(behind)
-	d.typed(nil)
-	d.wake.raise()
-}
-
-func (d *Document) leave() {
-	e := d.entry
-	d.entry, e.documents = nil, slices.DeleteFunc(e.documents, func(other *Document) bool { return other == d })
-	d.tellUndone(d.undoings)
-	d.edits, d.undoings, d.layout = undo.Stack{}, nil, nil
-	d.folder.changed(e, nil, nil)
-	d.folder.wakeSender.raise() // the user may have been in it
+	f.mu.Lock()
+	defer f.unlock()
+	found, err := f.disk.read(rel, content{})
+	if err == nil && f.machine.OnDisk(rel) == nil {
+		d.path = newSpeller(f.disk.root.FS()).spell(rel)
+	}
+	text, r := d.buffer.Text(), f.machine.OnDisk(d.path)
+	switch {
+	case err == nil && found.Text == text, r != nil && r.Knows(text):
+		d.from = &text
+	case b.Loaded != nil:
+		d.from = new(tree.Normalize(source.Decode(b.Loaded).Text))
+	case errors.Is(err, fs.ErrNotExist) && r == nil:
+		d.from = new("") // if someone else makes a file of this name, both texts are new
+	}
+	d.passed.Add(text)
+	f.documents[d] = true
+	if err == nil && r != nil && !f.paused() && (found.Text == r.Disk.Text || f.machine.Saved(r, found)) {
+		d.attach(r) // otherwise the next round must first judge what is on disk
+	}
+	f.wakeDisk.raise()
+	return d
 }
 
 // remote takes a change of the file that did not come from this buffer. The lock is held.
@@ -144,25 +118,31 @@ func (d *Document) remote(op ot.Op) {
 		d.edits.Whole(op, *d.operand)
 	} else {
 		d.edits.Other(op)
-		d.visited = true
+		d.reload.visited = true
 	}
 	if d.layout != nil {
 		d.layout.met = op
 	}
+	d.reload.awaited = false
 	d.wake.raise()
 }
 
 // typed shares what the buffer has found to be typing. The lock is held.
 func (d *Document) typed(op ot.Op) {
-	if e := d.entry; e != nil {
-		d.record(op)
-		if d.layout != nil {
-			d.layout.met = nil // it is about an older text
-		}
-		d.folder.edit(e, op, d.path, d)
-		d.keepLayout()
-		e.maybe, d.folder.unsaved[e] = d.buffer.Settled(), true
+	if d.record == nil {
+		return
 	}
+	d.remember(op)
+	if d.layout != nil {
+		d.layout.met = nil // it is about an older text
+	}
+	d.folder.edit(d.record, op, d.path, d)
+	d.keepLayout()
+	var passed reconcile.Seen
+	if _, holding := d.buffer.Waiting(); !holding { // or else some of those texts have typing that the journal lacks
+		passed, d.passed = d.passed, passed
+	}
+	d.folder.machine.Typed(d.record, d.buffer.Settled(), passed)
 }
 
 // Changed takes the editor's report of a new version, and of the edits that led
@@ -172,45 +152,58 @@ func (d *Document) Changed(version int32, text string, edits []source.Edit) {
 	d.folder.mu.Lock()
 	defer d.folder.unlock()
 	before := d.buffer.Text()
-	d.typed(d.buffer.Changed(version, text, edits))
+	if d.isReload(tree.Normalize(text), edits) {
+		d.reloaded(version, text)
+	} else {
+		op := d.buffer.Changed(version, text, edits)
+		if _, holding := d.buffer.Waiting(); holding || d.record == nil {
+			d.passed.Add(d.buffer.Text())
+		}
+		d.reload.awaited = false
+		d.undismiss()
+		d.typed(op)
+	}
+	d.reload.hinted = false
 	d.carryCursor(before)
-	d.history.add(d.buffer.Text())
 	d.wake.raise()
 }
 
 // Saved says that the editor has written the buffer to disk.
 func (d *Document) Saved() {
-	d.folder.mu.Lock()
-	d.visited, d.reverted = false, time.Time{}
-	d.folder.mu.Unlock()
-	d.folder.hurry()
-	d.folder.wakeDisk.raise()
+	f := d.folder
+	f.mu.Lock()
+	if r := d.record; r != nil && r.Disk.Path == d.path {
+		if found, err := f.disk.read(d.path, r.Disk); err == nil && f.machine.Saved(r, found) {
+			d.reload = reload{announced: d.reload.announced, visited: found.Text != r.File.Text}
+		}
+	}
+	f.unlock()
+	f.hurry()
+	f.wakeDisk.raise()
 }
 
-// Close ends the document. Its typing stays shared, saved or not, and the file
-// on disk follows the session from now on.
-func (d *Document) Close() {
-	d.stop()
-	<-d.done
+// Close ends a document that its user has closed. Its typing stays shared,
+// saved or not, and the file on disk follows the session from now on.
+func (d *Document) Close() { d.end(true) }
+
+// Suspend is [Document.Close] for a buffer that the editor still has, or may
+// restore. It can then still be saved, and is known again when it comes back.
+func (d *Document) Suspend() { d.end(false) }
+
+func (d *Document) end(closed bool) {
+	if d.stop != nil {
+		d.stop()
+		<-d.done
+	}
 	f := d.folder
 	f.mu.Lock()
 	defer f.unlock()
 	delete(f.documents, d)
-	e := d.entry
-	if e == nil {
-		return
-	}
 	d.typed(d.buffer.GiveUp())
-	d.dismiss()
-	if e.disk.Path == d.path {
-		_ = f.refresh(e, true) // the next scan reports what is wrong
-	} else if f.onDisk[d.path] == nil && e.file.Path != "" && e.file.Path != d.path {
-		// The file has moved, and a save of this buffer has left a copy behind.
-		if c, _, err := f.disk.read(d.path, content{}); err == nil && d.history.has(c.Text) && f.disk.remove(d.path) == nil {
-			f.wrote(d.path)
-		}
+	if closed {
+		d.undoRevert()
 	}
-	d.leave()
+	d.detach(closed)
 }
 
 // run sends the editor one request after the other.
@@ -227,7 +220,7 @@ func (d *Document) run(ctx context.Context) {
 		f.mu.Lock()
 		d.tellUndone(undone)
 		undone = d.undo()
-		request := d.buffer.Next()
+		request, answer := d.nextRequest()
 		if request == nil {
 			d.tellUndone(undone)
 			undone = nil
@@ -241,13 +234,12 @@ func (d *Document) run(ctx context.Context) {
 		if ctx.Err() != nil {
 			return // nobody knows what the answer would have been
 		}
-		f.mu.Lock()
-		d.typed(d.buffer.Answered(applied))
-		f.unlock()
+		answer(applied)
 		d.awaitEcho(ctx)
 
 		f.mu.Lock()
-		if ignored++; d.buffer.Version() != request.Version {
+		ignored++
+		if d.buffer.Version() != request.Version {
 			ignored = 0
 		} else if ignored == 5 {
 			f.warn("the editor does not take the others' changes to %s; they reach the disk when you close it", d.path)
@@ -255,6 +247,27 @@ func (d *Document) run(ctx context.Context) {
 		f.unlock()
 		if ignored > 0 {
 			d.sleep(ctx, time.After(10*time.Millisecond<<min(ignored, 9)))
+		}
+	}
+}
+
+// nextRequest returns the request that is due, if any, and what takes its answer.
+// The lock is held for this call, and not for the answer.
+func (d *Document) nextRequest() (*EditRequest, func(applied bool)) {
+	b, f := d.buffer, d.folder
+	if d.record == nil || d.reload.awaited {
+		return nil, nil
+	}
+	request := b.Next()
+	if request != nil {
+		d.reload.requested = d.record.File.Text
+		f.machine.Expect(d.record, d.reload.requested)
+	}
+	return request, func(applied bool) {
+		f.mu.Lock()
+		defer f.unlock()
+		if d.buffer == b { // or else it has been detached since
+			d.typed(b.Answered(applied))
 		}
 	}
 }
@@ -291,26 +304,4 @@ func (d *Document) sleep(ctx context.Context, timer <-chan time.Time) bool {
 	case <-ctx.Done():
 	}
 	return false
-}
-
-// A history knows the latest texts of a buffer, to tell its saves from the
-// writes of other programs. Editors differ on the last line end, so it ignores that.
-type history struct{ newer, older map[uint64]bool }
-
-var historySeed = maphash.MakeSeed()
-
-func fingerprint(text string) uint64 {
-	return maphash.String(historySeed, strings.TrimSuffix(text, "\n"))
-}
-
-func (h *history) add(text string) {
-	if h.newer == nil || len(h.newer) >= 8192 {
-		h.newer, h.older = map[uint64]bool{}, h.newer
-	}
-	h.newer[fingerprint(text)] = true
-}
-
-func (h *history) has(text string) bool {
-	key := fingerprint(text)
-	return h.newer[key] || h.older[key]
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 )
@@ -17,9 +18,11 @@ type exchange struct {
 	role   wire.Role
 
 	// Under Folder.mu.
-	told     *wire.Place // where the relay takes the user to be
-	started  bool        // the first update has come
-	frozenAt uint64      // the step as of which Folder.frozen holds
+	told     *wire.Place   // where the relay takes the user to be
+	started  bool          // the first update has come
+	target   *uint64       // the last step that the session had at the join, once that is known
+	backlog  []wire.Update // of the steps up to that, while they wait to be merged together
+	frozenAt uint64        // the step as of which Folder.frozen holds
 }
 
 // connect returns once the replica has all steps that the session had.
@@ -30,9 +33,18 @@ func (f *Folder) connect(ctx context.Context) (x *exchange, err error) {
 	}
 	f.mu.Lock()
 	join := wire.Join{Session: f.session.ID, Since: f.replica.At()}
+	if x.foreignJournal() {
+		join.Since = wire.Mark{}
+	}
 	f.mu.Unlock()
 	var info wire.Session
 	if err = x.conn.call(ctx, wire.MethodJoin, join, &info); err == nil {
+		f.mu.Lock()
+		x.target = &info.Seq
+		err = x.drain()
+		f.unlock()
+	}
+	if err == nil {
 		err = x.reach(ctx, info.Seq)
 	}
 	if err != nil {
@@ -43,9 +55,17 @@ func (f *Folder) connect(ctx context.Context) (x *exchange, err error) {
 	f.mu.Lock()
 	defer f.unlock()
 	f.ownership.actor.Host = info.Role == wire.Host
-	f.online = true
+	f.replica.SendWhole(x.conn.welcome.Whole)
+	f.online, f.viewer = true, !info.Role.Edits()
 	x.freeze(info.Seq, info.Frozen)
 	return x, nil
+}
+
+// foreignJournal reports whether the journal is another account's, as after copying a
+// colleague's folder. Its unsent work is not the user's, and it has another view of sealed files.
+func (x *exchange) foreignJournal() bool {
+	account := x.folder.machine.Account()
+	return account != "" && !strings.EqualFold(account, x.conn.account)
 }
 
 func (x *exchange) close() {
@@ -63,25 +83,57 @@ func (x *exchange) freeze(seq uint64, frozen bool) {
 }
 
 func (x *exchange) receive(u wire.Update) error {
+	x.folder.mu.Lock()
+	defer x.folder.unlock()
+	x.backlog = append(x.backlog, u)
+	return x.drain()
+}
+
+// drain takes the updates that have come. Work that was done apart is merged
+// once, with all the steps that were missed, so it waits for the last of them. The lock is held.
+func (x *exchange) drain() error {
 	f := x.folder
-	f.mu.Lock()
-	defer f.unlock()
-	defer f.bindDocuments()
+	if len(x.backlog) == 0 {
+		return nil
+	}
+	last := x.backlog[len(x.backlog)-1]
+	if n := len(last.Steps); n > 0 && !f.online && f.replica.Forks() && (x.target == nil || last.Steps[n-1].Seq < *x.target) {
+		return nil
+	}
+	defer f.bindDocuments(false)
 	defer f.wakeSender.raise()
+	updates := x.backlog
+	x.backlog = nil
+	takeAll := func() error {
+		for _, u := range updates {
+			if err := x.update(u); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if f.online {
+		return takeAll()
+	}
+	return f.replica.Together(takeAll)
+}
+
+func (x *exchange) update(u wire.Update) error {
+	f := x.folder
 	if u.Snapshot != nil {
-		if seen := f.replica.At().Seq; seen > 0 {
+		if seen := f.replica.At().Seq; x.foreignJournal() {
+			f.warn("this folder was last synced as %s, so it joins the session anew; where files differ, yours are kept beside the session's", f.machine.Account())
+		} else if seen > 0 {
 			f.warn("the relay has lost steps up to %d that this folder has seen; where files differ, yours are kept beside the session's", seen)
 		}
-		if err := f.replica.Reset(*u.Snapshot); err != nil {
+		if err := f.machine.Reset(*u.Snapshot); err != nil {
 			return err
-		}
-		for _, e := range f.entries {
-			f.changed(e, nil, nil)
 		}
 	}
 	if u.Owners != nil {
 		f.ownership.table, f.ownership.from = u.Owners.Files, u.Owners.Seq
 		f.ownership.actor.Name = x.conn.account
+		f.machine.SetAccount(x.conn.account)
 	}
 	for _, step := range u.Steps {
 		if err := x.take(step); err != nil {
@@ -141,7 +193,7 @@ func (x *exchange) send(ctx context.Context) error {
 		}
 		var verdict wire.Verdict
 		sent := *sub
-		sent.Typed = x.live && !f.session.Guarded
+		sent.Typed = sub.Typed && x.live && !f.session.Guarded
 		if err := x.conn.call(ctx, wire.MethodSubmit, sent, &verdict); err != nil {
 			return err
 		}
@@ -159,21 +211,33 @@ func (x *exchange) next() (*wire.Submission, error) {
 	f.mu.Lock()
 	defer f.unlock()
 	var sub *wire.Submission
+	if f.paused() {
+		f.idle++
+		return nil, nil
+	}
 	var held []error
+	for _, h := range f.machine.HoldSealedText() {
+		held = append(held, h)
+	}
 	clash := f.respectOwners()
 	switch ahead, flying := f.replica.Progress(); {
 	case ahead && !x.role.Edits():
 		held = append(held, errors.New("you are a viewer in this session, so your changes stay in this folder"))
 	case ahead && !flying && f.frozen:
 		held = append(held, errors.New("the session is frozen; your changes stay in this folder, and are sent after the thaw"))
+	case f.ownership.private.typing != "" && !flying:
+		if !f.session.Guarded { // there, all waits until the typing has been taken back
+			sub = f.offerAllowed()
+		}
 	case f.session.Guarded:
 		sub = f.offer()
 	case clash != nil:
-		sub, held = f.offerAllowed(), []error{fmt.Errorf("not shared yet: %w", clash)}
+		sub, held = f.offerAllowed(), append(held, fmt.Errorf("not shared yet: %w", clash))
 	default:
-		sub, held = f.replica.Next()
-		for i, err := range held {
-			held[i] = fmt.Errorf("not shared: %w", err)
+		var tooLarge []error
+		sub, tooLarge = f.replica.Next()
+		for _, err := range tooLarge {
+			held = append(held, fmt.Errorf("not shared: %w", err))
 		}
 	}
 	if sub == nil {

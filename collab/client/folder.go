@@ -3,16 +3,16 @@ package client
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
+	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/journal"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/replica"
 )
 
@@ -36,12 +36,18 @@ type Notice struct {
 
 	Proposable bool // a change was taken back, which [Session.Propose] can send to its owners
 	Asks       bool // a proposal or an offer waits for the user's answer
+	Paused     bool // it says why the folder has paused, and [Session.Resume] has the choices
+
+	// These paths are absolute, and "" unless the notice is about such a thing.
+	File, Kept string // a file, and the other version of it that was set aside
+	Change     string // the folder of a change that was taken back
 }
 
 // A Folder is a joined folder that this process holds.
 //
 // Each file exists in up to three forms: in the replica, which is the truth, on
 // disk, and in an editor. The last two lag behind it, and change by themselves.
+// Package reconcile decides what to do about that, and a Folder does the I/O for it.
 type Folder struct {
 	session Session
 	options Options
@@ -51,20 +57,28 @@ type Folder struct {
 
 	wakeSender, wakeDisk signal
 	states               states
+	exposures            exposures
 
-	mu        sync.Mutex // guards all below, entries and documents; released by unlock
-	replica   *replica.Replica
-	entries   map[*replica.File]*entry
-	onDisk    map[string]*entry // by the path on disk
-	stale     map[*entry]bool   // whose form on disk may be behind
-	unsaved   map[*entry]bool   // whose record in the journal may be behind
+	// Tests change these two.
+	grace       time.Duration
+	beforeWrite func() error // an error stands for a crash
+
+	mu        sync.Mutex // guards all below, and documents; released by unlock
+	machine   *reconcile.Machine
+	replica   *replica.Replica // the machine's
 	documents map[*Document]bool
+	attached  map[*reconcile.Record][]*Document
+	checkouts checkouts
+	kept      []Kept
+	toldPause reconcile.Cause
+	running   bool // [Folder.Run] is watching the disk
 	presence  presence
 	saveError error // of the latest commit to the journal
 	online    bool  // a connection has caught up with the log
 	idle      int   // how often the sender has found nothing to send
 	waiters   []*waiter
 	frozen    bool
+	viewer    bool
 	guard     guard
 	ownership ownership
 
@@ -106,54 +120,50 @@ func (s Session) Open(options Options) (*Folder, error) {
 	return s.open(options, false)
 }
 
-func (s Session) open(options Options, joining bool) (_ *Folder, err error) {
+func (s Session) open(options Options, joining bool) (*Folder, error) {
+	f := newFolder(s, options)
+	if err := f.open(joining); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *Folder) open(joining bool) (err error) {
+	s := f.session
 	if joining {
 		if err := os.MkdirAll(filepath.Join(s.Dir, stateDir), 0o700); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	f := newFolder(s, options)
-	if f.lock, err = s.lock(options.Holder); err != nil {
-		return nil, err
+	if f.lock, err = s.lock(f.options.Holder); err != nil {
+		return err
 	}
 	if joining {
 		err = s.writeLink()
+	}
+	if err == nil { // an order that is left was for a holder that has gone
+		err = errors.Join(os.RemoveAll(s.statePath(ordersDir)), os.Mkdir(s.statePath(ordersDir), 0o700))
 	}
 	if err == nil {
 		err = f.openJournal()
 	}
 	if err != nil {
-		return nil, errors.Join(err, f.lock.Unlock())
+		return errors.Join(err, f.lock.Unlock())
 	}
 	if f.disk.root, err = os.OpenRoot(s.Dir); err != nil {
-		return nil, errors.Join(err, f.journal.Close(), f.lock.Unlock())
+		return errors.Join(err, f.journal.Close(), f.lock.Unlock())
 	}
-	return f, nil
+	return nil
 }
 
 func newFolder(s Session, options Options) *Folder {
 	return &Folder{
 		session: s, options: options, wakeSender: newSignal(), wakeDisk: newSignal(),
-		documents: map[*Document]bool{}, faults: map[stage][]string{},
-		guard: guard{checker: checker.New(), pause: typingPause},
+		grace: missingGrace, beforeWrite: func() error { return nil },
+		documents: map[*Document]bool{}, attached: map[*reconcile.Record][]*Document{}, faults: map[stage][]string{},
+		checkouts: checkouts{dir: s.Dir, ignored: map[string]bool{}, added: map[string]bool{}},
+		guard:     guard{checker: checker.New(), pause: typingPause},
 	}
-}
-
-// openJournal starts afresh from a damaged journal, as on a first join, which
-// keeps what is on disk.
-func (f *Folder) openJournal() error {
-	path := f.session.statePath(journalFile)
-	values, err := f.load()
-	if errors.Is(err, journal.ErrDamaged) {
-		f.warn("%v; it is kept as %s.damaged, and the folder joins its session anew", err, journalFile)
-		if err = os.Rename(path, path+".damaged"); err == nil {
-			values, err = f.load()
-		}
-	}
-	if err == nil {
-		f.journal, err = journal.Create(path, values)
-	}
-	return err
 }
 
 // Session returns the session that the folder is in.
@@ -170,6 +180,7 @@ func (f *Folder) Close() error {
 // unlock ends every change: it commits to the journal, so that the journal is
 // never behind what the relay, the disk or an editor is told next.
 func (f *Folder) unlock() {
+	f.replica.SetApart(!f.online || f.frozen || f.viewer || f.session.Guarded || f.paused())
 	f.save()
 	notices, written := f.notices, f.written
 	f.notices, f.written = nil, nil
@@ -217,6 +228,3 @@ func (f *Folder) report(s stage, faults ...error) {
 		}
 	}
 }
-
-// sorted returns a set of entries in an order that does not change from run to run.
-func sorted(set map[*entry]bool) []*entry { return slices.SortedFunc(maps.Keys(set), compareEntries) }

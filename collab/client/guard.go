@@ -44,11 +44,8 @@ func (j judged) equal(k judged) bool {
 	return j.at == k.at && slices.EqualFunc(j.work, k.work, func(a, b draft.Work) bool { return a.File == b.File })
 }
 
-// keystroke puts off the sending of work. The lock is held.
+// keystroke puts off what waits for a pause in the typing. The lock is held.
 func (f *Folder) keystroke() {
-	if !f.session.Guarded {
-		return
-	}
 	f.stopTyping()
 	f.guard.quiet = true
 	var timer *time.Timer
@@ -74,7 +71,7 @@ func (f *Folder) stopTyping() {
 func (f *Folder) hurry() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.guard.saved, f.guard.quiet = true, false
+	f.guard.saved, f.guard.quiet, f.ownership.private.due = true, false, true
 	f.wakeSender.raise()
 }
 
@@ -102,8 +99,9 @@ func (f *Folder) offer() *wire.Submission {
 		f.mu.Unlock()
 		found, drafts := draft.Split(g.checker, master, now.work)
 		f.mu.Lock()
-		if later := current(); !later.equal(now) {
-			now = later
+		if !current().equal(now) {
+			f.machine.HoldSealedText()
+			now = current()
 			found, drafts = draft.Split(g.checker, f.replica.Master(), now.work)
 		}
 		shares, g.drafts = found, drafts
@@ -137,12 +135,11 @@ func (f *Folder) Drafts() []DraftChange {
 // findDrafts works out the drafts of a folder that was loaded only to be
 // read, and whether it has sound work besides.
 func (f *Folder) findDrafts(held bool) (drafts []DraftChange, sound bool) {
-	if _, flying := f.replica.Progress(); flying {
-		f.replica.Refused()
-	}
+	f.replica.Refused()
 	if !held && f.replica.At().Seq > 0 { // a holder knows better what is new on disk
-		f.scan(f.disk.list())
+		f.peek()
 	}
+	f.machine.HoldSealedText()
 	shares, drafts := draft.Split(f.guard.checker, f.replica.Master(), f.replica.Work())
 	return drafts, len(shares) > 0
 }
@@ -154,11 +151,11 @@ func checkFolder(dir string) error {
 		return err
 	}
 	d, c := disk{root}, checker.New()
-	for _, p := range slices.Sorted(maps.Keys(d.list().files)) {
+	for _, p := range slices.Sorted(maps.Keys(d.list().Files)) {
 		if tree.CheckPath(p) != nil {
 			continue // it will not be shared, which the first sync tells
 		}
-		if file, _, err := d.read(p, content{}); err == nil {
+		if file, err := d.read(p, content{}); err == nil {
 			c.Put(p, file.Text)
 		}
 	}

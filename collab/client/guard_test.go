@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 )
 
 const (
@@ -67,7 +69,7 @@ func TestRefusalTakesBackOnlyTheDeclarationAtFault(t *testing.T) {
 	f := ben.open()
 	x, err := f.connect(t.Context())
 	must(t, err)
-	_, err = f.syncDisk()
+	_, err = f.syncDisk(reconcile.NoChoice)
 	must(t, err)
 	_, err = x.next()
 	x.close()

@@ -126,6 +126,7 @@ func pair(t *testing.T, start files) (ana, ben *user) {
 func (u *user) open() *Folder {
 	f, err := u.session().Open(u.options())
 	must(u, err)
+	f.grace = 0
 	return f
 }
 

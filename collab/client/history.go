@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/aymanbagabas/go-udiff"
+	"go.lsp.dev/jsonrpc2"
 
 	past "github.com/codevs-lang/codevs/collab/internal/history"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
@@ -135,7 +137,7 @@ func (s Session) Unsent(ctx context.Context) (_ Diff, err error) {
 	paths := f.unsent()
 	var after []tree.File
 	for _, p := range paths {
-		if c, _, err := f.disk.read(p, content{}); err == nil {
+		if c, err := f.disk.read(p, content{}); err == nil {
 			after = append(after, tree.File{ID: tree.ID(tree.NewID()), Path: p, Text: c.Text})
 		}
 	}
@@ -170,6 +172,15 @@ func (s Session) Blame(ctx context.Context, target string) (blame Blame, err err
 // returns the new step that does so, whose Seq is 0 if nothing differs.
 func (s Session) Restore(ctx context.Context, at, target string) (made Step, err error) {
 	err = s.query(ctx, wire.MethodRestore, at, target, &made)
+	return made, err
+}
+
+// Revert takes back the line of the history that a step belongs to. It returns
+// the new step that does so, whose Seq is 0 if there is nothing left to take back.
+func (s Session) Revert(ctx context.Context, at string) (made Step, err error) {
+	if err = s.query(ctx, wire.MethodRevert, at, "", &made); isCode(err, jsonrpc2.MethodNotFound) {
+		err = fmt.Errorf("the relay at %s is too old to revert a step; codevs session restore brings back an earlier state", s.Relay)
+	}
 	return made, err
 }
 

@@ -65,8 +65,8 @@ type logins struct {
 // fileVersion is the version of logins.json and session.json.
 const fileVersion = 1
 
-// readJSON reads a file with a version into v.
-func readJSON(path string, v any) error {
+// readJSON reads a file with a version into v, unless that is past the newest.
+func readJSON(path string, newest int, v any) error {
 	raw, err := os.ReadFile(path)
 	if err != nil {
 		return err
@@ -74,7 +74,7 @@ func readJSON(path string, v any) error {
 	var head struct {
 		Version int `json:"version"`
 	}
-	if err = wire.Unmarshal(raw, &head); err == nil && head.Version > fileVersion {
+	if err = wire.Unmarshal(raw, &head); err == nil && head.Version > newest {
 		return fmt.Errorf("%s was written by a newer codevs", path)
 	}
 	if err = wire.Unmarshal(raw, v); err != nil {
@@ -95,7 +95,7 @@ func (h Home) path() string { return filepath.Join(string(h), "logins.json") }
 
 func (h Home) logins() (logins, error) {
 	file := logins{Pins: map[string]string{}}
-	if err := readJSON(h.path(), &file); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := readJSON(h.path(), fileVersion, &file); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return logins{}, err
 	}
 	for i, l := range file.Logins {

@@ -53,10 +53,10 @@ func gapAt(text string, at int) source.Span {
 // keepLayout runs after each change of the document's file. The lock is held.
 func (d *Document) keepLayout() {
 	l := d.layout
-	if l == nil || d.entry == nil {
+	if l == nil || d.record == nil {
 		return
 	}
-	file := d.entry.file
+	file := d.record.File
 	if !l.made {
 		if l.made = d.buffer.Settled() == l.text; !l.made {
 			return
@@ -64,7 +64,7 @@ func (d *Document) keepLayout() {
 		l.met = ot.Diff(l.text, file.Text) // what the editor had not been given yet
 	}
 	if len(l.met) > 0 {
-		d.folder.edit(d.entry, l.mend(file.Text), d.path, nil)
+		d.folder.edit(d.record, l.mend(file.Text), d.path, nil)
 	}
 	if l.met = nil; file.Shared() {
 		d.layout = nil

@@ -2,8 +2,6 @@ package client
 
 import (
 	"context"
-	"errors"
-	"os"
 	"slices"
 	"time"
 
@@ -103,37 +101,6 @@ func (s Session) Revoke(ctx context.Context, invite string) error {
 // Freeze makes the relay refuse all changes to files, or if frozen is false, take them again.
 func (s Session) Freeze(ctx context.Context, frozen bool) error {
 	return s.home.call(ctx, s.Relay, wire.MethodFreeze, wire.Freeze{Session: s.ID, Frozen: frozen}, nil)
-}
-
-// Leave takes the user out of the session, unless they are out already, and
-// then the folder. Its files stay.
-func (s Session) Leave(ctx context.Context) error {
-	err := s.home.call(ctx, s.Relay, wire.MethodLeave, wire.Info{Session: s.ID}, nil)
-	if err != nil && !isCode(err, wire.CodeNotFound) {
-		return err
-	}
-	return s.Detach()
-}
-
-// Delete erases the session from its relay, and detaches the folder. Everyone's files stay.
-func (s Session) Delete(ctx context.Context) error {
-	if err := s.home.call(ctx, s.Relay, wire.MethodDelete, wire.Info{Session: s.ID}, nil); err != nil {
-		return err
-	}
-	return s.Detach()
-}
-
-// Detach makes the folder an ordinary one again, and tells the relay nothing.
-// A process that holds it notices, and lets go.
-func (s Session) Detach() error {
-	if s.Dir == "" {
-		return nil
-	}
-	if err := os.Remove(s.statePath(sessionFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
-		return err
-	}
-	_ = os.RemoveAll(s.statePath("")) // a holder's open files may stay on Windows, and mean nothing without the link
-	return nil
 }
 
 // A User is an account on a relay.

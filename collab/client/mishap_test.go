@@ -136,7 +136,7 @@ func TestBadPathFromTheRelayIsRefused(t *testing.T) {
 	ana, ben := pair(t, files{"a.devs": text})
 	outside := filepath.Join(filepath.Dir(ben.dir), "outside.devs")
 	f := ben.open()
-	x, at := &exchange{folder: f}, f.replica.At()
+	x, at := &exchange{folder: f, conn: &conn{account: "ben"}}, f.replica.At()
 	next, known := wire.Mark{Seq: at.Seq + 1, ID: "NEXT"}, f.replica.Lookup("a.devs").ID
 	for _, p := range []string{"../outside.devs", "lib/../../outside.devs", `..\outside.devs`, outside, "C:/outside.devs", ".git/config.md", ".codevs/a.devs"} {
 		for _, u := range []wire.Update{

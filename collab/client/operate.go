@@ -29,8 +29,8 @@ const operatePatience = 3 * time.Second
 // it did. The folder is running, and its own work goes first.
 func (f *Folder) Operate(ctx context.Context, op edit.Operation) (summary string, err error) {
 	f.sendOwnWork(ctx)
-	if f.State() == Offline {
-		return "", notSent(errors.New("the folder is offline"))
+	if state := f.State(); state == Offline || state == Paused {
+		return "", notSent(fmt.Errorf("the folder is %s", state))
 	}
 	verdict, err := f.session.operate(ctx, op, f.Drafts())
 	if err == nil {
@@ -62,7 +62,7 @@ func (f *Folder) typingIsIn() bool {
 
 func (f *Folder) buffersInStep() bool {
 	for d := range f.documents {
-		if d.entry != nil && d.buffer.Text() != d.entry.file.Text {
+		if d.record != nil && d.buffer.Text() != d.record.File.Text {
 			return false
 		}
 	}
@@ -136,7 +136,10 @@ func (s Session) borrow(options Options) (catchUp func(context.Context) ([]Draft
 		return nil, nil, err
 	}
 	return func(ctx context.Context) ([]DraftChange, error) {
-		_, err := f.Sync(ctx)
+		result, err := f.Sync(ctx)
+		if err == nil && result.Paused != "" {
+			err = errPaused(result.Paused)
+		}
 		return f.Drafts(), err
 	}, f.Close, nil
 }
@@ -151,7 +154,9 @@ func (s Session) awaitHolder(ctx context.Context) ([]DraftChange, error) {
 	for deadline := time.Now().Add(operatePatience); ; {
 		var inStep bool
 		var drafts []DraftChange
+		var paused string
 		err := s.inspect(func(f *Folder) {
+			paused = f.machine.Paused().Reason
 			inStep = f.replica.At().Seq >= info.Seq && f.diskInStep()
 			if _, flying := f.replica.Progress(); flying || !s.Guarded {
 				inStep = inStep && len(f.unsent()) == 0
@@ -161,6 +166,9 @@ func (s Session) awaitHolder(ctx context.Context) ([]DraftChange, error) {
 			drafts, sound = f.findDrafts(true)
 			inStep = inStep && !sound && len(f.unscanned()) == 0
 		})
+		if paused != "" {
+			return nil, errPaused(paused)
+		}
 		if inStep || err != nil || time.Now().After(deadline) {
 			return drafts, err
 		}
@@ -174,8 +182,8 @@ func (s Session) awaitHolder(ctx context.Context) ([]DraftChange, error) {
 
 // diskInStep reports whether each file is on disk, or in a buffer, as the replica has it.
 func (f *Folder) diskInStep() bool {
-	for file, e := range f.entries {
-		if e.disk.Path != file.Path || file.Path != "" && e.disk.Text != file.Text && e.maybe != file.Text {
+	for r := range f.machine.Records() {
+		if !r.InStep() {
 			return false
 		}
 	}

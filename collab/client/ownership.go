@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/draft"
+	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -119,16 +119,15 @@ func (s Session) Propose(ctx context.Context, note string) (made Step, err error
 		return made, refusal{fmt.Errorf("the session refused the proposal: %s", verdict.Refusal.Message)}
 	}
 	// The copies stay, in case it is declined, but are not proposed again.
-	return Step{Seq: verdict.Seq, Summary: verdict.Summary}, os.Remove(filepath.Join(s.Dir, filepath.FromSlash(c.dir), changeFile))
+	return Step{Seq: verdict.Seq, Summary: verdict.Summary}, os.Remove(s.abs(c.dir + "/" + changeFile))
 }
 
 // proposed returns c as changes of the master, in a folder that was loaded only to be read.
 func (f *Folder) proposed(c refusedChange) ([]tree.Change, error) {
-	if _, flying := f.replica.Progress(); flying {
-		f.replica.Refused()
-	}
+	f.replica.Refused()
 	wanted := map[tree.ID]tree.File{}
 	if f.session.Guarded {
+		f.machine.HoldSealedText()
 		for _, w := range f.replica.Work() {
 			wanted[w.ID] = w.File
 		}
@@ -147,7 +146,11 @@ func (f *Folder) proposed(c refusedChange) ([]tree.Change, error) {
 		if file.Path != file.Base.Path {
 			now.Path = file.Path
 		}
-		now.Text, _ = ot.Merge(file.Base.Text, now.Text, file.text()).Apply(now.Text) // it was made for that
+		var conflicts []merge.Conflict
+		now.Text, conflicts = merge.Merge(file.Base.Path, merge.Versions{Base: file.Base.Text, Session: now.Text, Yours: file.text()})
+		if len(conflicts) > 0 {
+			return nil, refusal{fmt.Errorf("%s has been changed in the same place since your change was taken back; make your change again", file.Base.Path)}
+		}
 		wanted[now.ID] = now
 	}
 	var work []draft.Work

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 	"github.com/codevs-lang/codevs/collab/relay"
 )
@@ -45,7 +46,7 @@ func TestAThrottledClientLosesNothing(t *testing.T) {
 	for i := range 23 { // more than a burst
 		text += fmt.Sprintln("//", i)
 		ana.write(files{"a.devs": text})
-		_, err = f.syncDisk()
+		_, err = f.syncDisk(reconcile.NoChoice)
 		must(t, err)
 		must(t, x.send(t.Context()))
 	}

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"path/filepath"
 	"reflect"
 
 	"go.lsp.dev/jsonrpc2"
@@ -38,6 +37,7 @@ func (d *Document) Select(selections []Selection) {
 	f := d.folder
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	d.undismiss()
 	if f.presence.in != d {
 		f.presence.in, f.presence.own = d, wire.Place{}
 	}
@@ -74,10 +74,10 @@ func (d *Document) carryCursor(before string) {
 
 // inMaster returns the user's place as the others know the file.
 func (p *presence) inMaster() wire.Place {
-	if p.in == nil || p.in.entry == nil {
+	if p.in == nil || p.in.record == nil {
 		return wire.Place{}
 	}
-	file := p.in.entry.file
+	file := p.in.record.File
 	place := p.own.Mapped(ot.Follow(p.in.buffer.Text(), file.Base()))
 	place.File = file.ID
 	return place
@@ -106,7 +106,7 @@ func (x *exchange) announce(ctx context.Context) error {
 func (x *exchange) take(step wire.Step) error {
 	f := x.folder
 	x.expectOperation(step)
-	err := f.replica.Receive(step)
+	err := f.machine.Receive(step)
 	for d := range f.documents {
 		d.operand = nil
 	}
@@ -142,7 +142,7 @@ func (f *Folder) Participants(unit source.Unit) (all []Participant) {
 	for _, other := range f.presence.others {
 		p := Participant{Seat: other.Seat, Name: other.Name}
 		if file := f.replica.File(other.File); file != nil && file.Path != "" {
-			p.Path, p.Model = filepath.Join(f.session.Dir, filepath.FromSlash(file.Path)), other.Model
+			p.Path, p.Model = f.session.abs(file.Path), other.Model
 			place := f.placer(file.ID, unit)
 			for _, s := range other.Selections {
 				p.Selections = append(p.Selections, Selection{place(s.Anchor), place(s.Active)})

@@ -1,184 +1,104 @@
 package client
 
 import (
+	"errors"
 	"fmt"
-	"maps"
+	"io/fs"
+	"os"
 	"slices"
+	"time"
 
-	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
-	"github.com/codevs-lang/codevs/model/seal"
 )
 
-// A found is a file on disk that belongs to no entry.
-type found struct {
-	content
-	stamp stamp
+// missingGrace is how long a file must be gone to count as deleted or moved.
+const missingGrace = time.Second
+
+// A round is one pass both ways between the disk and the replica.
+type round struct {
+	*listing
+	wait time.Duration // if it is not zero, it was too early to act, and another round is due then
 }
 
-// scan takes what changed on disk into the replica. The lock is held.
-func (f *Folder) scan(l *listing) {
-	faults := l.faults
-	missing := map[*entry]bool{}
-	for p, e := range f.onDisk {
-		switch s, listed := l.files[p]; {
-		case !listed && !l.hides(p):
-			missing[e] = true
-		case listed && s != e.stamp:
-			if err := f.refresh(e, false); err != nil {
-				faults = append(faults, fmt.Errorf("not shared: %w", err))
-			}
-		}
+// syncDisk makes a round, with the user's answer to a pause if there is one.
+func (f *Folder) syncDisk(choice reconcile.Choice) (round, error) {
+	f.mu.Lock()
+	before := f.checkouts.states()
+	f.mu.Unlock()
+	r := round{listing: f.disk.list()}
+	if err := f.checkRoot(); err != nil {
+		return r, err
 	}
-	var fresh []found
-	for _, p := range slices.Sorted(maps.Keys(l.files)) {
-		if f.onDisk[p] != nil || f.spokenFor(p) {
-			continue
-		}
-		var file found
-		err := tree.CheckPath(p)
-		if err == nil {
-			file.content, file.stamp, err = f.disk.read(p, content{})
-		}
-		if err != nil {
-			faults = append(faults, fmt.Errorf("not shared: %w", err))
-		} else {
-			fresh = append(fresh, file)
-		}
+	f.mu.Lock()
+	defer f.unlock()
+	f.journal.Verify()
+	f.kept = r.kept
+	f.ownership.private.refresh(f.disk)
+	if f.replica.At().Seq == 0 { // before the first snapshot, nothing says which files are new
+		return r, nil
 	}
-	fresh = f.findMoves(missing, fresh)
-	for _, e := range sorted(missing) {
-		f.deleted(e)
+	if r.wait = f.scan(r.listing, before, choice); r.wait > 0 {
+		return r, nil
 	}
-	for _, file := range fresh {
-		if created, err := f.replica.Create(file.Path, file.Text); err != nil {
-			faults = append(faults, fmt.Errorf("not shared: %w", err))
-		} else {
-			f.setDisk(f.entryOf(created), file.content, file.stamp.settled())
-			f.wakeSender.raise()
-		}
-	}
-	f.report(scanning, faults...)
-	f.report(skipping, l.skipped...)
+	f.notePause()
+	f.bindDocuments(true)
+	f.flush()
+	f.bindDocuments(true)
+	f.wakeSender.raise()
+	return r, nil
 }
 
-// spokenFor reports whether a file at p, which belongs to no entry, is not new.
-// Either the session has a file for the place, and flush compares the two, or
-// an editor has saved a buffer whose file has gone from there.
-func (f *Folder) spokenFor(p string) bool {
-	if f.replica.Lookup(p) != nil {
-		return true
+// checkRoot fails if the folder is no longer the joined one that was opened. Its files are then not deleted ones.
+func (f *Folder) checkRoot() error {
+	if !f.session.joined() {
+		return fmt.Errorf("%s %w", f.session.Dir, ErrLeft)
 	}
-	for d := range f.documents {
-		if d.path == p && d.entry != nil {
-			if d.entry.file.Path == "" && f.replica.Move(d.entry.file, p) == nil {
-				f.stale[d.entry] = true
-				f.wakeSender.raise()
-			}
-			return true
-		}
+	opened, err := f.disk.root.Stat(".")
+	there, failure := os.Stat(f.session.Dir)
+	if err != nil || failure != nil || !os.SameFile(opened, there) {
+		return fmt.Errorf("%s has been replaced by another folder, and nothing of that was sent", f.session.Dir)
 	}
-	return false
-}
-
-// refresh reads e's file, and merges what is new in it. Unless forced, it leaves
-// another program's change to an open file alone: the editor may load it, and
-// report it as typing.
-func (f *Folder) refresh(e *entry, force bool) error {
-	c, s, err := f.disk.read(e.disk.Path, e.disk)
-	if err != nil {
-		return err
-	}
-	if c.Text != e.disk.Text && !e.savedByEditor(c.Text) {
-		if e.isOpen() && !force {
-			return nil
-		}
-		f.absorb(e, c)
-	}
-	f.setDisk(e, c, s.settled())
 	return nil
 }
 
-func (f *Folder) absorb(e *entry, c content) {
-	f.edit(e, ot.Merge(e.nearest(c.Text), e.file.Text, c.Text), c.Path, nil)
-	e.remember(e.disk.Text)
+// scan takes what changed on disk into the replica, or returns how long to wait
+// first. before is where git stood before the listing. The lock is held.
+func (f *Folder) scan(l *listing, before []gitState, choice reconcile.Choice) (wait time.Duration) {
+	survey := f.survey(l)
+	facts := reconcile.Facts{Grace: f.grace, Choice: choice}
+	var steady bool
+	if facts.Checkouts, steady = f.checkouts.examine(f.machine, l, survey, before); !steady {
+		return diskDelay
+	}
+	wait, faults := f.machine.Decide(survey, facts)
+	if wait == 0 {
+		f.report(scanning, append(l.faults, faults...)...)
+		f.report(skipping, l.skipped...)
+	}
+	return wait
 }
 
-// maxPairs bounds the comparisons that look for a file both moved and changed.
-const maxPairs = 400
-
-// findMoves pairs missing files with new ones that have the same text, or
-// nearly. It removes them from missing, and returns the other new files.
-func (f *Folder) findMoves(missing map[*entry]bool, fresh []found) []found {
-	move := func(e *entry, file found) bool {
-		switch was, is := seal.Is(e.disk.Path), seal.Is(file.Path); {
-		case is != was && f.replica.Shared(e.file.ID).Path != "":
-			f.keepSeal(e, file.Path)
-			delete(missing, e)
-			return true
-		case is != was, f.replica.Move(e.file, file.Path) != nil:
-			return false
+// survey reads the files of l that may have changed.
+func (f *Folder) survey(l *listing) *reconcile.Survey {
+	known, unknown := f.machine.Unread(&l.Look)
+	unknown = f.checkouts.shareable(l, unknown)
+	for _, p := range slices.Concat(known, unknown) {
+		var like content
+		if r := f.machine.OnDisk(p); r != nil {
+			like = r.Disk
 		}
-		if file.Text != e.disk.Text && !e.savedByEditor(file.Text) {
-			f.absorb(e, file.content)
+		var found reconcile.Reading
+		err := tree.CheckPath(p)
+		if err == nil {
+			found, err = f.disk.read(p, like)
 		}
-		f.setDisk(e, file.content, file.stamp.settled())
-		f.wakeSender.raise()
-		delete(missing, e)
-		return true
-	}
-	byText := map[string][]*entry{}
-	for _, e := range sorted(missing) {
-		byText[e.disk.Text] = append(byText[e.disk.Text], e)
-	}
-	fresh = slices.DeleteFunc(fresh, func(file found) bool {
-		same := byText[file.Text]
-		if len(same) == 0 || !move(same[0], file) {
-			return false
+		switch {
+		case err == nil:
+			l.Read[p] = found
+		case !errors.Is(err, fs.ErrNotExist): // one that has just gone is left to the next round
+			l.unreadable, l.faults = append(l.unreadable, p), append(l.faults, fmt.Errorf("not shared: %w", err))
 		}
-		byText[file.Text] = same[1:]
-		return true
-	})
-	if len(missing)*len(fresh) > maxPairs {
-		return fresh
 	}
-	return slices.DeleteFunc(fresh, func(file found) bool {
-		var best *entry
-		least := len(file.Text) / 3
-		for _, e := range sorted(missing) {
-			if d := ot.Distance(e.disk.Text, file.Text); d < least {
-				best, least = e, d
-			}
-		}
-		return best != nil && move(best, file)
-	})
-}
-
-// keepSeal brings back a shared file that was moved from a plain path to a sealed
-// one, or the other way. What is there now may have secrets, so none of it is sent.
-func (f *Folder) keepSeal(e *entry, path string) {
-	why := "has been shared, so it cannot be sealed by renaming: the session's history has its text"
-	if seal.Is(e.disk.Path) {
-		why = "stays sealed under any name; to publish it, share an empty file first, and move its text there"
-	}
-	if name, err := f.disk.moveAside(path); err == nil { // or else the next scan takes it for a new file
-		f.setAside = true
-		f.warn("%s %s. It is back, and yours is kept as %s", e.disk.Path, why, name)
-	}
-	f.leaveDisk(e)
-}
-
-// deleted deals with a file that has gone from the disk.
-func (f *Folder) deleted(e *entry) {
-	switch {
-	case e.file.Path != e.disk.Path: // the session has moved or deleted it anyway
-	case e.isOpen():
-		return // editors save like this; if it stays away, it goes when its buffer closes
-	case e.file.Text != e.disk.Text:
-		f.warn("%s is back, because it has changes that you had not seen when you deleted it", e.file.Path)
-	default:
-		_ = f.replica.Move(e.file, "") // deleting cannot fail
-		f.wakeSender.raise()
-	}
-	f.leaveDisk(e)
+	return f.machine.Survey(&l.Look)
 }

@@ -42,6 +42,9 @@ type sessionJSON struct {
 
 func (s Session) statePath(name string) string { return filepath.Join(s.Dir, stateDir, name) }
 
+// abs returns where the file with a path in the session is.
+func (s Session) abs(path string) string { return filepath.Join(s.Dir, filepath.FromSlash(path)) }
+
 func (s Session) joined() bool {
 	info, err := os.Stat(s.statePath(sessionFile))
 	return err == nil && info.Mode().IsRegular()
@@ -62,7 +65,7 @@ func (h Home) Find(dir string) (Session, error) {
 		s.Dir = parent
 	}
 	file := sessionJSON{Session: s}
-	if err = readJSON(s.statePath(sessionFile), &file); err == nil {
+	if err = readJSON(s.statePath(sessionFile), fileVersion, &file); err == nil {
 		_, err = wire.ParseLink(file.Relay)
 	}
 	return file.Session, err

@@ -31,8 +31,8 @@ type Simulation struct {
 // running, and its own work goes first. If ctx ends, it waits for the results so far.
 func (f *Folder) Simulate(ctx context.Context, s Simulation) (summary string, err error) {
 	f.sendOwnWork(ctx)
-	if f.State() == Offline {
-		return "", errors.New("a model with sealed parts runs on the relay, and the folder is offline")
+	if state := f.State(); state == Offline || state == Paused {
+		return "", fmt.Errorf("a model with sealed parts runs on the relay, and the folder is %s", state)
 	}
 	var ahead []string
 	f.await(ctx, func() bool {
@@ -161,7 +161,7 @@ func (s Session) fault(told *wire.Fault, models *check.Snapshot) *sim.Fault {
 	}
 	path := told.File
 	if !std.Holds(path) {
-		path = filepath.Join(s.Dir, filepath.FromSlash(path))
+		path = s.abs(path)
 	}
 	ran := source.NewFile(path, told.Text)
 	f.Location = source.Location{File: ran, Span: source.Span{Start: told.Start, End: told.End}}

@@ -15,6 +15,7 @@ const (
 	Sending State = "sending" // some work is on its way
 	Frozen  State = "frozen"  // the session takes no changes; work waits for the thaw
 	Offline State = "offline" // there is no connection; work waits for one
+	Paused  State = "paused"  // nothing is sent or written; [Folder.Paused] says why
 )
 
 // states passes a folder's states to its user in order, with the folder unlocked.
@@ -35,13 +36,15 @@ func (f *Folder) State() State {
 // state works the state out. The lock is held.
 func (f *Folder) state() State {
 	switch ahead, flying := f.replica.Progress(); {
+	case f.paused():
+		return Paused
 	case !f.online:
 		return Offline
 	case f.frozen:
 		return Frozen
 	case !ahead && !flying:
 		return Synced
-	case !flying && (f.session.Guarded || len(f.faults[sending]) > 0):
+	case !flying && (f.session.Guarded || len(f.faults[sending]) > 0 || f.ownership.private.typing != ""):
 		return Draft
 	}
 	return Sending

@@ -2,10 +2,12 @@ package client
 
 import (
 	"context"
-	"maps"
 	"os"
 	"slices"
 
+	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/leak"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 )
 
@@ -25,7 +27,17 @@ type Status struct {
 	Unsent    []string `json:"unsent"` // the files with work that the session lacks
 
 	Drafts []DraftChange `json:"drafts,omitempty"` // the work that a guarded session cannot take
+
+	Paused     string     `json:"paused,omitempty"`     // why the folder sends and writes nothing
+	Ignored    []string   `json:"ignored,omitempty"`    // the new files that are not shared, because git ignores them
+	Held       []HeldFile `json:"held,omitempty"`       // the plain files that are not sent, because they have sealed text
+	Exposed    []Exposure `json:"exposed,omitempty"`    // the functions that sealed files call, and that others can change
+	Kept       []Kept     `json:"kept,omitempty"`       // the versions that were set aside
+	Unproposed []string   `json:"unproposed,omitempty"` // the files of the change that can be proposed
 }
+
+// A HeldFile is a plain file that is not sent until [Session.Add].
+type HeldFile = reconcile.Held
 
 // Status changes nothing, and works while another process holds the folder.
 func (s Session) Status(ctx context.Context) (status Status, err error) {
@@ -35,9 +47,17 @@ func (s Session) Status(ctx context.Context) (status Status, err error) {
 	}
 	err = s.inspect(func(f *Folder) {
 		status.Step, status.Unsent = f.replica.At().Seq, f.unsent()
-		if status.Guarded = s.Guarded; s.Guarded {
+		status.Guarded = s.Guarded
+		if s.Guarded {
 			status.Drafts, _ = f.findDrafts(status.Holder != "")
 		}
+		l := f.peek()
+		f.ownership.private.refresh(f.disk)
+		status.Paused, status.Held = f.machine.Paused().Reason, f.machine.HoldSealedText()
+		if f.machine.ReadsSealed() {
+			status.Exposed = leak.Exposures(checker.New(f.replica.Master().Files()...).Load(), f.machine.Account())
+		}
+		status.Ignored, status.Kept, status.Unproposed = l.ignored, l.kept, f.ownership.private.files
 	})
 	if err != nil {
 		return status, err
@@ -69,34 +89,28 @@ func (s Session) inspect(look func(*Folder)) (err error) {
 	return f.disk.root.Close()
 }
 
-func (f *Folder) unsent() []string {
-	paths := f.unscanned()
-	for _, file := range f.replica.Ahead() {
-		paths[file.Name()] = true
+// peek takes the disk into a folder that was loaded only to be read, as the next sync would.
+func (f *Folder) peek() *listing {
+	l := f.disk.list()
+	f.grace, f.checkouts.nested = 0, l.checkouts
+	if f.replica.At().Seq > 0 {
+		f.scan(l, f.checkouts.states(), reconcile.NoChoice)
 	}
-	list := slices.AppendSeq([]string{}, maps.Keys(paths))
-	slices.Sort(list)
-	return list
+	return l
 }
 
-// unscanned returns the paths whose change on disk the replica lacks.
-func (f *Folder) unscanned() map[string]bool {
-	paths := map[string]bool{}
+func (f *Folder) unsent() []string {
+	paths := append([]string{}, f.unscanned()...)
+	for _, file := range f.replica.Ahead() {
+		paths = append(paths, file.Name())
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// unscanned returns the paths whose change on disk the replica lacks, also if it cannot be shared.
+func (f *Folder) unscanned() []string {
 	l := f.disk.list()
-	for p := range f.onDisk {
-		if _, listed := l.files[p]; !listed && !l.hides(p) {
-			paths[p] = true
-		}
-	}
-	for p := range l.files {
-		if e := f.onDisk[p]; e != nil {
-			c, _, err := f.disk.read(p, content{})
-			if err != nil || !slices.Contains([]string{e.disk.Text, e.maybe, e.file.Text}, c.Text) {
-				paths[p] = true
-			}
-		} else {
-			paths[p] = true
-		}
-	}
-	return paths
+	paths := f.survey(l).Changed()
+	return append(paths, l.unreadable...)
 }

@@ -3,13 +3,11 @@ package client
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/rand/v2"
-	"path/filepath"
 	"sync"
 	"time"
 
-	"github.com/fsnotify/fsnotify"
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 )
 
 // ErrLeft reports that a folder's link to its session has been deleted.
@@ -23,16 +21,17 @@ type Result struct {
 	Faults   int    // things that could not be shared, or written here
 	Drafts   int    // changes that a guarded session could not take
 	SetAside bool   // some text could not be merged, and was kept in a file of its own
+	Paused   string // why nothing was sent or written, or ""
 }
 
 func (f *Folder) result() Result {
 	l := f.disk.list()
 	f.mu.Lock()
 	defer f.unlock()
-	r := Result{Step: f.replica.At().Seq, Drafts: len(f.guard.drafts), SetAside: f.setAside}
+	r := Result{Step: f.replica.At().Seq, Drafts: len(f.guard.drafts), SetAside: f.setAside, Paused: f.machine.Paused().Reason}
 	r.Files, _ = f.replica.Master().Size()
-	for p := range l.files {
-		if f.onDisk[p] == nil {
+	for p := range l.Files {
+		if record := f.machine.OnDisk(p); record == nil && !f.checkouts.ignored[p] || record != nil && f.replica.Shared(record.File.ID).Path == "" {
 			r.Unshared++
 		}
 	}
@@ -49,10 +48,8 @@ func (f *Folder) Fetch(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	x.close()
-	f.mu.Lock()
-	f.flush()
-	f.unlock()
-	return f.result(), nil
+	err = f.settleDisk(ctx, reconcile.NoChoice)
+	return f.result(), err
 }
 
 // Sync sends what changed on disk, and fetches the rest.
@@ -61,38 +58,40 @@ func (f *Folder) Sync(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if _, err = f.syncDisk(); err == nil {
-		f.hurry()
-		err = x.send(ctx)
+	if err := f.settleDisk(ctx, reconcile.NoChoice); err != nil {
+		x.close()
+		return f.result(), err
 	}
+	f.hurry()
+	err = x.send(ctx)
 	x.close()
+	f.warnOfExposures()
 	f.mu.Lock()
 	f.flush()
 	f.unlock()
 	return f.result(), err
 }
 
-// syncDisk goes both ways between the disk and the replica, and returns the folders that it saw.
-func (f *Folder) syncDisk() ([]string, error) {
-	l := f.disk.list()
-	if !f.session.joined() { // a folder that is being deleted must not empty the session
-		return nil, fmt.Errorf("%s %w", f.session.Dir, ErrLeft)
+// settleDisk makes rounds until one can act.
+func (f *Folder) settleDisk(ctx context.Context, choice reconcile.Choice) error {
+	for {
+		r, err := f.syncDisk(choice)
+		if r.wait == 0 || err != nil {
+			return err
+		}
+		select {
+		case <-time.After(r.wait):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 	}
-	f.mu.Lock()
-	defer f.unlock()
-	if f.replica.At().Seq > 0 { // before the first snapshot, nothing says which files are new
-		f.scan(l)
-		f.bindDocuments()
-		f.flush()
-		f.bindDocuments()
-	}
-	return l.folders, nil
 }
 
 // The pace of [Folder.Run].
 const (
 	diskDelay    = 50 * time.Millisecond // lets a program finish writing, and gathers keystrokes
 	diskBackstop = 3 * time.Second       // finds changes that the system does not announce
+	rereadAfter  = time.Minute           // finds those of them that keep a file's size and time
 	firstRetry   = 25 * time.Millisecond
 	lastRetry    = 2 * time.Second
 	farewell     = 2 * time.Second // for the last work to be sent
@@ -113,54 +112,6 @@ func (f *Folder) Run(ctx context.Context) error {
 	defer time.AfterFunc(farewell, hangUp).Stop()
 	sender.Wait()
 	return err
-}
-
-func (f *Folder) watchDisk(ctx context.Context) error {
-	var events <-chan fsnotify.Event
-	var overflows <-chan error
-	watcher, err := fsnotify.NewWatcher()
-	if err == nil { // or else the backstop does it all
-		defer func() { _ = watcher.Close() }()
-		events, overflows = watcher.Events, watcher.Errors
-	}
-	for {
-		last := ctx.Err() != nil
-		folders, err := f.syncDisk()
-		if last || err != nil {
-			return err
-		}
-		if watcher != nil && watchAll(watcher, f.session.Dir, folders) {
-			f.wakeDisk.raise() // files may have come before the watch
-		}
-		for due, hurried := time.After(diskBackstop), false; due != nil; {
-			select {
-			case <-due:
-				due = nil
-			case <-ctx.Done():
-				due = nil
-			case <-events:
-			case <-overflows: //nolint:errcheck // a scan makes up for lost events
-			case <-f.wakeDisk:
-			}
-			if due != nil && !hurried {
-				due, hurried = time.After(diskDelay), true
-			}
-		}
-	}
-}
-
-// watchAll reports whether any of the folders was not watched before.
-func watchAll(watcher *fsnotify.Watcher, dir string, folders []string) (added bool) {
-	watched := map[string]bool{}
-	for _, name := range watcher.WatchList() {
-		watched[name] = true
-	}
-	for _, folder := range folders {
-		if name := filepath.Join(dir, filepath.FromSlash(folder)); !watched[name] && watcher.Add(name) == nil {
-			added = true
-		}
-	}
-	return added
 }
 
 // stayConnected sends until working ends and all is sent, or until online ends.

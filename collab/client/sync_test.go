@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/source"
 )
@@ -71,7 +72,7 @@ func TestJoinOverwritesNothing(t *testing.T) {
 // scanOffline takes the changes on disk into the journal, as a folder does that runs without its relay.
 func (u *user) scanOffline() {
 	f := u.open()
-	_, err := f.syncDisk()
+	_, err := f.syncDisk(reconcile.NoChoice)
 	must(u, errors.Join(err, f.Close()))
 }
 
@@ -206,7 +207,7 @@ func TestCrashBeforeTheVerdictDoublesNothing(t *testing.T) {
 	f := ben.open()
 	x, err := f.connect(t.Context())
 	must(t, err)
-	_, err = f.syncDisk()
+	_, err = f.syncDisk(reconcile.NoChoice)
 	must(t, err)
 	_, err = x.next()
 	must(t, err)
@@ -227,9 +228,11 @@ func TestCrashAfterWritingAFileDoublesNothing(t *testing.T) {
 	must(t, err)
 	x.conn.close()
 	f.mu.Lock()
-	_, err = f.prepare(f.onDisk["a.devs"])
+	for _, plan := range f.machine.Phases() {
+		plan()
+	}
 	f.unlock()
-	must(t, errors.Join(err, f.Close()))
+	must(t, f.Close())
 	ben.write(files{"a.devs": text + "x\ny\n"}) // the write that the journal missed, and the user's next
 	syncAll(ben, ana)
 	ana.has(files{"a.devs": text + "x\ny\n"})

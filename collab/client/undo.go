@@ -2,7 +2,6 @@ package client
 
 import (
 	"strings"
-	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -30,7 +29,7 @@ func (d *Document) wish(redo bool) <-chan source.Position {
 	d.folder.mu.Lock()
 	defer d.folder.mu.Unlock()
 	u := &undoing{redo: redo, result: make(chan source.Position, 1), at: -1}
-	if d.entry == nil {
+	if d.record == nil {
 		close(u.result)
 	} else {
 		d.undoings = append(d.undoings, u)
@@ -46,8 +45,8 @@ func (x *exchange) expectOperation(step wire.Step) {
 		return
 	}
 	for d := range x.folder.documents {
-		if d.entry != nil {
-			d.operand = new(d.entry.file.Text)
+		if d.record != nil {
+			d.operand = new(d.record.File.Text)
 		}
 	}
 }
@@ -60,11 +59,11 @@ func (d *Document) undo() (made []*undoing) {
 		if u.redo {
 			take = d.edits.Redo
 		}
-		if op := take(d.entry.file.Text); op != nil {
-			d.layout, d.reverted = nil, time.Time{}
-			d.folder.edit(d.entry, op, d.path, d)
+		if op := take(d.record.File.Text); op != nil {
+			d.layout, d.reload.reverted, d.reload.awaited = nil, false, false
+			d.folder.edit(d.record, op, d.path, d)
 			d.buffer.Remote(op)
-			u.text, u.at = d.entry.file.Text, op[0].Keep+len(op[0].Insert)
+			u.text, u.at = d.record.File.Text, op[0].Keep+len(op[0].Insert)
 		}
 	}
 	return made

@@ -57,6 +57,7 @@ var accesses = map[string]access{
 	wire.MethodPresence: {noLogin, misplaced, allowed, allowed, true},
 	wire.MethodOperate:  {noLogin, unknown, refused, allowed, false},
 	wire.MethodRestore:  {noLogin, unknown, forbidden, allowed, false},
+	wire.MethodRevert:   {noLogin, unknown, forbidden, allowed, false},
 	wire.MethodBaseline: {noLogin, unknown, forbidden, allowed, false},
 
 	wire.MethodOwners:    {noLogin, unknown, allowed, allowed, false},

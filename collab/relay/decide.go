@@ -3,6 +3,7 @@ package relay
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 
@@ -19,6 +20,9 @@ func (s *session) decide(author string, sub wire.Submission, malformed error) (w
 	return s.once(author, sub.ID, sub.Base, func(earlier [][]tree.Change) (stale bool, err error) {
 		if malformed != nil {
 			return false, malformed
+		}
+		if sub.Whole && tree.Meet(sub.Changes, slices.Concat(earlier...)) {
+			return true, errors.New("someone else has edited one of the files since")
 		}
 		changes, err := tree.Rebase(sub.Changes, earlier...)
 		if err == nil {

@@ -142,9 +142,35 @@ func (p *peer) restore(_ context.Context, q wire.Query) (made wire.Entry, err er
 	if q.At != "" && baselineName.MatchString(q.At) {
 		summary += " (" + q.At + ")"
 	}
-	err = p.asEditor(q.Session, func(s *session) error {
-		changes, err := s.master.restore(p.account, then, q.Target)
-		if len(changes) > 0 {
+	return p.bringBack(q.Session, summary, from, then, func(m *master) ([]tree.Change, error) { return m.restore(p.account, then, q.Target) })
+}
+
+// revert answers with the zero Entry if nothing is left to take back.
+func (p *peer) revert(_ context.Context, q wire.Query) (wire.Entry, error) {
+	entry, err := recall(p, q, (*history.History).Show)
+	if err != nil {
+		return wire.Entry{}, err
+	}
+	summary := fmt.Sprintf("reverted step %d by %s", entry.Seq, entry.Author)
+	return p.bringBack(q.Session, summary, cmp.Or(entry.First, entry.Seq)-1, entry.Before, func(m *master) ([]tree.Change, error) {
+		for _, f := range slices.Concat(entry.Before, entry.After) {
+			if seal.Is(f.Path) && seal.IsInterface(f.Text) {
+				return nil, fmt.Errorf("step %d changed %s, which is sealed, and you had only its interface", entry.Seq, f.Path)
+			}
+		}
+		return history.Revert(m.state().seenBy(p.account), entry)
+	})
+}
+
+// bringBack makes a step of the changes that plan returns. Their text is from
+// the files then, which are as the peer's account saw them after a step.
+func (p *peer) bringBack(id, summary string, from uint64, then []tree.File, plan func(*master) ([]tree.Change, error)) (made wire.Entry, err error) {
+	err = p.asEditor(id, func(s *session) error {
+		changes, err := plan(s.master)
+		if err == nil {
+			err = s.master.keepReaders(p.account, then, changes)
+		}
+		if err == nil && len(changes) > 0 {
 			err = s.add(wire.Step{Mark: wire.Mark{ID: tree.NewID()}, Author: p.account, Summary: summary, Changes: changes, Act: &wire.Act{Restore: from}})
 			made = wire.Entry{Seq: s.master.at.Seq, Author: p.account, Summary: summary}
 		}
@@ -154,6 +180,17 @@ func (p *peer) restore(_ context.Context, q wire.Query) (made wire.Entry, err er
 		return nil
 	})
 	return made, err
+}
+
+// keepReaders refuses to put earlier text into a sealed file that has come since, if someone else reads that.
+func (m *master) keepReaders(account string, then []tree.File, changes []tree.Change) error {
+	for _, c := range changes {
+		others := m.owners[c.File].Readers.Without(account)
+		if len(c.Text) > 0 && len(others) > 0 && !slices.ContainsFunc(then, func(f tree.File) bool { return f.ID == c.File }) {
+			return fmt.Errorf("%s is another file than it was then, and the earlier text would go to %v", m.files.File(c.File).Path, others)
+		}
+	}
+	return nil
 }
 
 // restore returns the changes that bring back what an account saw then. Of a

@@ -71,6 +71,7 @@ var methods = map[string]method{
 	wire.MethodFiles:    {false, decoding((*peer).files)},
 	wire.MethodBlame:    {false, decoding((*peer).blame)},
 	wire.MethodRestore:  {false, decoding((*peer).restore)},
+	wire.MethodRevert:   {false, decoding((*peer).revert)},
 	wire.MethodBaseline: {false, decoding((*peer).baseline)},
 
 	wire.MethodOwners:    {false, decoding((*peer).owners)},
@@ -137,7 +138,7 @@ func (p *peer) hello(ctx context.Context, h wire.Hello) (wire.Welcome, error) {
 		p.become(account)
 	}
 	p.greeted = true
-	return wire.Welcome{Version: wire.Version, Account: p.account}, nil
+	return wire.Welcome{Version: wire.Version, Account: p.account, Whole: true}, nil
 }
 
 func (p *peer) become(account string) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/draft"
+	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/replica"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
@@ -47,6 +48,8 @@ func newMember(w *world, name string) *member {
 func (m *member) Changed(*replica.File, ot.Op)        {}
 func (m *member) Revived(*replica.File)               {}
 func (m *member) Displaced(f *replica.File, _ string) { m.remove(f.Text) }
+
+func (m *member) Conflicted(_ *replica.File, yours string, _ []merge.Conflict) { m.remove(yours) }
 
 func (m *member) load() {
 	var err error

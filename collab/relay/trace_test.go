@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/replica"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
@@ -35,6 +36,9 @@ func (y *typist) Changed(_ *replica.File, op ot.Op) {
 }
 func (y *typist) Revived(*replica.File)           {}
 func (y *typist) Displaced(*replica.File, string) {}
+
+// Conflicted does nothing, so a conflict shows as lost text.
+func (y *typist) Conflicted(*replica.File, string, []merge.Conflict) {}
 
 func (y *typist) readTo(seq uint64) {
 	for y.replica.At().Seq < seq {

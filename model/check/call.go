@@ -46,6 +46,12 @@ var builtins = func() map[string]*builtin {
 	return all
 }()
 
+// Predeclared reports whether a name means something without a declaration. A declaration of it hides that.
+func Predeclared(name string) bool {
+	return builtins[name] != nil || name == "index" || name == "value" ||
+		slices.ContainsFunc(builtinTypes, func(t *Object) bool { return t.Name == name })
+}
+
 func (u *unit) call(e *syntax.Call) *ir.Expr {
 	switch m := u.meaning(e.Fun, nil); {
 	case m.typ != nil && m.typ.Kind == ir.RecordKind:

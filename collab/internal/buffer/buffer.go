@@ -58,6 +58,12 @@ func New(version int32, raw string, unit source.Unit) *Buffer {
 	return &Buffer{unit: unit, version: version, raw: raw, text: tree.Normalize(raw)}
 }
 
+// Afresh returns a buffer with the editor's latest text, which knows of no request and no shared file.
+func (b *Buffer) Afresh() *Buffer { return New(b.version, b.raw, b.unit) }
+
+// Raw returns the latest text that the editor reported, with its line ends.
+func (b *Buffer) Raw() string { return b.raw }
+
 // Version returns the latest version that the editor reported.
 func (b *Buffer) Version() int32 { return b.version }
 

@@ -3,6 +3,7 @@
 package durable
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"time"
 )
 
 // WriteFile replaces the file at path with one that only its owner can read.
@@ -21,7 +23,7 @@ func StreamFile(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(replace(root, filepath.Base(path), write, 0o600), root.Close())
+	return errors.Join(replace(root, filepath.Base(path), write, Options{Mode: 0o600}), root.Close())
 }
 
 func all(data []byte) func(io.Writer) error {
@@ -31,24 +33,38 @@ func all(data []byte) func(io.Writer) error {
 	}
 }
 
-// Write replaces the file name below root. A new file has the permissions
-// perm, less the umask.
-func Write(root *os.Root, name string, data []byte, perm fs.FileMode) error {
-	return replace(root, name, all(data), perm)
+// Options say how [Write] makes a file.
+type Options struct {
+	Mode     fs.FileMode // its permissions; without any, the usual ones less the umask
+	Modified time.Time   // its time, if that is not to be now
+	// Check, unless it is nil, is called at the last moment. If it fails, the old file stays.
+	Check func() error
 }
 
-func replace(root *os.Root, name string, write func(io.Writer) error, perm fs.FileMode) error {
+// Write replaces the file name below root.
+func Write(root *os.Root, name string, data []byte, options Options) error {
+	return replace(root, name, all(data), options)
+}
+
+func replace(root *os.Root, name string, write func(io.Writer) error, options Options) error {
 	dir := filepath.Dir(name)
 	temp := filepath.Join(dir, ".codevs-"+rand.Text()[:8]+".tmp")
-	f, err := root.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	f, err := root.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(options.Mode, 0o666))
 	if err != nil {
 		return err
 	}
 	err = write(f)
-	if old, statErr := root.Lstat(name); err == nil && statErr == nil && perm&0o077 != 0 {
-		err = f.Chmod(old.Mode().Perm()) // a file that need not be private stays as its owner set it
+	if err == nil && options.Mode != 0 {
+		_ = f.Chmod(options.Mode) // only the umask can have taken some away, and not every disk has modes
 	}
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+	err = errors.Join(err, f.Sync(), f.Close())
+	if err == nil && !options.Modified.IsZero() {
+		err = root.Chtimes(temp, time.Time{}, options.Modified)
+	}
+	if err == nil && options.Check != nil {
+		err = options.Check()
+	}
+	if err == nil {
 		err = root.Rename(temp, name)
 	}
 	if err != nil {

@@ -80,7 +80,8 @@ func (h *History) replay(after, last uint64, apply func(wire.Step) error) error 
 func (h *History) add(step wire.Step) error {
 	typed := step.Typed && !slices.ContainsFunc(step.Changes, func(c tree.Change) bool { return c.Delete || c.Path != "" })
 	for author, e := range h.typing {
-		if !typed || step.Time.Sub(e.Time) > pause || author == step.Author && step.Time.Sub(e.began) > longest {
+		own := author == step.Author
+		if !typed || step.Time.Sub(e.Time) > pause || own && step.Time.Sub(e.began) > longest || h.wouldHide(e, step.Changes, own) {
 			h.describeTyping(e)
 			delete(h.typing, author)
 		}
@@ -113,6 +114,28 @@ func (h *History) add(step wire.Step) error {
 	h.entryOf = append(h.entryOf, e)
 	h.checkpoint()
 	return nil
+}
+
+// wouldHide reports whether changes would take something out of an entry that
+// others have seen: someone else erases what its author typed, or its author
+// puts back all that they had erased. The entry must then end before them.
+func (h *History) wouldHide(e *entry, changes []tree.Change, own bool) bool {
+	return slices.ContainsFunc(changes, func(c tree.Change) bool {
+		undo := e.undo[c.File]
+		erased, typed := undo.Size()
+		if !own {
+			_, after := ot.Transform(c.Text, undo)
+			_, left := after.Size()
+			return left < typed
+		}
+		if inserted, deleted := c.Text.Size(); erased == 0 || inserted-deleted != erased-typed {
+			return false
+		}
+		text := h.files.File(c.File).Text
+		before, _ := undo.Apply(text)  // it was made for that
+		after, _ := c.Text.Apply(text) // and one that does not fit fails later
+		return before == after
+	})
 }
 
 // addTyping adds the step of e to its author's entry, and returns that.

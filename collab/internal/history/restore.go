@@ -7,6 +7,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/model/seal"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -31,6 +32,10 @@ func Restore(now, then []tree.File, name string) ([]tree.Change, error) {
 	edit := source.Edit{Span: source.Span{Start: len(file.Before.Text), End: len(file.Before.Text)}, Text: separator(file.Before.Text) + text + "\n"}
 	if found := slices.Concat(named(now, old.decl.fullName()), named([]tree.File{file.Before}, old.decl.Name.Name)); len(found) > 0 {
 		file.Before, edit = found[0].file, source.Edit{Span: found[0].documented(), Text: text}
+	}
+	if seal.Is(old.File.Path) && file.Before.Path != "" && !seal.Is(file.Before.Path) {
+		return nil, refuse("%s was sealed then, and %s declares it now, which everyone reads; delete it there first, or restore %s",
+			old.decl.Name.Name, file.Before.Path, old.File.Path)
 	}
 	if file.Before.Path != "" {
 		file.After.Path = file.Before.Path

@@ -14,6 +14,7 @@ import (
 	"hash/crc32"
 	"io/fs"
 	"os"
+	"strconv"
 	"sync"
 
 	"github.com/codevs-lang/codevs/collab/internal/durable"
@@ -21,8 +22,10 @@ import (
 )
 
 const (
-	magic  = "codevs journal "
-	header = magic + "1\n" // the version covers what clients keep in the map, too
+	magic = "codevs journal "
+	// version covers what clients keep in the map, too. Version 1 has the same
+	// records, and its reader migrates the values.
+	version = 2
 
 	recordHeader = 12 // the length, its checksum, and the checksum of the rest
 )
@@ -35,7 +38,8 @@ var ErrDamaged = errors.New("the journal is damaged")
 type Journal struct {
 	path   string
 	values map[string]string
-	room   int // how much may be appended before the file is written anew
+	size   int64 // of the file, as we have written it
+	room   int   // how much may be appended before the file is written anew
 
 	mu   sync.RWMutex // guards the variable; held exclusively to replace the file
 	file *os.File
@@ -51,11 +55,13 @@ func Read(path string) (map[string]string, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	data, ok := bytes.CutPrefix(data, []byte(header))
-	if !ok && bytes.HasPrefix(data, []byte(magic)) {
+	header, data, whole := bytes.Cut(data, []byte("\n"))
+	number, ours := bytes.CutPrefix(header, []byte(magic))
+	n, err := strconv.Atoi(string(number))
+	if ours && whole && err == nil && n > version {
 		return nil, fmt.Errorf("%s was written by a newer codevs", path)
 	}
-	if !ok || !replay(data, values) {
+	if !ours || !whole || n < 1 || !replay(data, values) {
 		return nil, fmt.Errorf("%s: %w", path, ErrDamaged)
 	}
 	return values, nil
@@ -131,8 +137,12 @@ func seal(record []byte) []byte {
 	return record
 }
 
-// Create replaces the file at path with a journal of values, which it takes over.
-func Create(path string, values map[string]string) (*Journal, error) {
+// Create replaces the file at path with a journal of values, which it takes
+// over, after some changes as [Journal.Commit] takes them.
+func Create(path string, values, changes map[string]string) (*Journal, error) {
+	for key, value := range changes {
+		set(values, key, value)
+	}
 	j := &Journal{path: path, values: values}
 	if err := j.rewrite(); err != nil {
 		return nil, err
@@ -151,11 +161,12 @@ func (j *Journal) rewrite() (err error) {
 		_ = j.file.Close() // Windows replaces no open file; all that it held is written below
 	}
 	j.file, j.room = nil, -1
-	if err := durable.WriteFile(j.path, append([]byte(header), seal(record)...)); err != nil {
+	data := append(fmt.Appendf(nil, "%s%d\n", magic, version), seal(record)...)
+	if err := durable.WriteFile(j.path, data); err != nil {
 		return err
 	}
 	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0); err == nil {
-		j.room = 256<<10 + len(record)
+		j.size, j.room = int64(len(data)), 256<<10+len(record)
 	}
 	return err
 }
@@ -178,10 +189,21 @@ func (j *Journal) Commit(changes map[string]string) error {
 		return j.rewrite()
 	}
 	_, err := j.file.Write(seal(record))
+	j.size += int64(len(record))
 	if err != nil {
 		j.room = -1 // nothing may follow a torn record
 	}
 	return err
+}
+
+// Verify has the next commit write the file anew if another program has changed
+// it, as copying another folder over this one does.
+func (j *Journal) Verify() {
+	there, err := os.Stat(j.path)
+	ours, failure := j.file.Stat()
+	if err != nil || failure != nil || !os.SameFile(there, ours) || there.Size() != j.size {
+		j.room = -1
+	}
 }
 
 // Sync returns when the commits so far have reached the disk.

@@ -20,7 +20,7 @@ func must(t *testing.T, err error) {
 // written returns a journal's path, and the map that it held at each of its lengths.
 func written(t *testing.T) (string, []map[string]string) {
 	path := filepath.Join(t.TempDir(), "journal")
-	j, err := Create(path, map[string]string{"a": "one 😀"})
+	j, err := Create(path, map[string]string{"a": "one 😀"}, nil)
 	must(t, err)
 	var states []map[string]string
 	var last map[string]string
@@ -65,15 +65,39 @@ func TestDamageAndNewerVersionsAreRefused(t *testing.T) {
 	if _, err := Read(path); !errors.Is(err, ErrDamaged) {
 		t.Errorf("damaged: %v", err)
 	}
-	must(t, os.WriteFile(path, []byte(magic+"2\n"), 0o600))
+	must(t, os.WriteFile(path, []byte(magic+"3\n"), 0o600))
 	if _, err := Read(path); err == nil || errors.Is(err, ErrDamaged) {
 		t.Errorf("newer: %v", err)
 	}
 }
 
+func TestACutHeaderIsDamage(t *testing.T) {
+	path, _ := written(t)
+	for size := range len(magic) + 2 {
+		must(t, os.WriteFile(path, []byte((magic + "2")[:size]), 0o600))
+		if _, err := Read(path); !errors.Is(err, ErrDamaged) {
+			t.Errorf("%d bytes: %v", size, err)
+		}
+	}
+}
+
+func TestAJournalThatWasCopiedOverIsWrittenAnew(t *testing.T) {
+	other, _ := written(t)
+	raw, err := os.ReadFile(other)
+	must(t, err)
+	path := filepath.Join(t.TempDir(), "journal")
+	j, err := Create(path, map[string]string{"own": "one"}, nil)
+	must(t, errors.Join(err, os.WriteFile(path, raw, 0o600)))
+	j.Verify()
+	must(t, errors.Join(j.Commit(map[string]string{"own": "one two"}), j.Close()))
+	if got, err := Read(path); err != nil || len(got) != 1 || got["own"] != "one two" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestFileStaysSmall(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "journal")
-	j, err := Create(path, map[string]string{})
+	j, err := Create(path, map[string]string{}, nil)
 	must(t, err)
 	side := strings.Repeat("x", 5000)
 	for i := range 40_000 {

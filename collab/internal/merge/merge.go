@@ -69,6 +69,15 @@ func Merge(path string, v Versions) (string, []Conflict) {
 	return text, conflicts
 }
 
+// Keeps reports whether Yours has all that the session has changed since Base.
+func Keeps(path string, v Versions) bool {
+	text, conflicts := Merge(path, v)
+	merged, yours := splitTokens(text).words, splitTokens(v.Yours).words
+	slices.Sort(merged) // two additions at one place may have either order
+	slices.Sort(yours)
+	return len(conflicts) == 0 && slices.Equal(merged, yours)
+}
+
 // pick returns the result if at most one side has made a change, or both the same.
 func pick(base, session, yours string) (result string, ok bool) {
 	if session == base {

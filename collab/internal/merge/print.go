@@ -73,7 +73,7 @@ func (p *printer) add(e *entry, text, trail string) {
 // separator returns space to put before a node that its authors have put first.
 func (p *printer) separator(n *node) string {
 	switch at := strings.LastIndexByte(p.opening, '\n'); {
-	case p.session.top && len(n.code.blocks) > 0:
+	case p.session.top && strings.Contains(n.code.text(), "\n"):
 		return "\n\n"
 	case at >= 0:
 		return p.opening[at:]

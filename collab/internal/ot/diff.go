@@ -7,43 +7,112 @@ import (
 	"unicode/utf8"
 
 	"github.com/aymanbagabas/go-udiff"
-	"github.com/aymanbagabas/go-udiff/lcs"
 
-	"github.com/codevs-lang/codevs/model/source"
+	"github.com/codevs-lang/codevs/collab/internal/align"
 )
-
-// The search for common lines gives up after about a hundred differences, and
-// leaves the middle as one hunk. It is run again on that, up to this often.
-const maxRounds = 32
 
 // Diff returns an Op that turns before into after. It compares lines and then
 // words, because letters that two words share by chance would merge badly.
+// Where only white space differs, as after formatting, it changes only that.
 func Diff(before, after string) Op {
 	if before == after {
 		return nil
 	}
 	var b builder
-	b.diff(slices.Collect(strings.Lines(before)), slices.Collect(strings.Lines(after)), maxRounds)
+	if !b.respace(before, after) {
+		b.diffLines(slices.Collect(strings.Lines(before)), slices.Collect(strings.Lines(after)))
+	}
 	return b.done()
 }
 
-func (b *builder) diff(before, after []string, rounds int) {
-	b.align(before, after, func(gone, come []string) {
-		if rounds > 0 && min(len(gone), len(come)) > 1 && len(gone)+len(come) < len(before)+len(after) {
-			b.diff(gone, come, rounds-1)
-			return
+// diffLines pairs lines whatever their spacing, so that a formatting hides no other change.
+func (b *builder) diffLines(before, after []string) {
+	i, j := 0, 0
+	pairUpTo := func(end int) {
+		for ; i < end; i, j = i+1, j+1 {
+			b.respace(before[i], after[j])
 		}
-		b.diffWords(gone, come)
+	}
+	for _, h := range align.Hunks(squeezed(before), squeezed(after)) {
+		pairUpTo(h.Start)
+		b.diffWords(before[h.Start:h.End], after[h.NewStart:h.NewEnd])
+		i, j = h.End, h.NewEnd
+	}
+	pairUpTo(len(before))
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\n' }
+
+// squeezed returns lines without their white space.
+func squeezed(lines []string) []string {
+	var all strings.Builder
+	all.Grow(length(lines))
+	keys := make([]string, len(lines))
+	for i, line := range lines {
+		start := all.Len()
+		for at := range len(line) {
+			if !isBlank(line[at]) {
+				all.WriteByte(line[at])
+			}
+		}
+		keys[i] = all.String()[start:]
+	}
+	return keys
+}
+
+// respace reports whether two texts differ in white space alone, and if so adds that change.
+func (b *builder) respace(before, after string) bool {
+	if before == after {
+		b.keep(len(before))
+		return true
+	}
+	if !pairGaps(before, after, func(int, string, string) {}) {
+		return false
+	}
+	return pairGaps(before, after, func(same int, gone, come string) {
+		head, tail := Common(gone, come)
+		b.keep(same + head)
+		b.insert(come[head : len(come)-tail])
+		b.delete(len(gone) - head - tail)
+		b.keep(tail)
 	})
+}
+
+// pairGaps reports whether two texts differ in white space alone. On the way it
+// calls pair with the length of each word that they share, and the gap after it in each.
+func pairGaps(a, b string, pair func(same int, gapA, gapB string)) bool {
+	gap := func(text string) string {
+		n := 0
+		for n < len(text) && isBlank(text[n]) {
+			n++
+		}
+		return text[:n]
+	}
+	for a != "" || b != "" {
+		same := 0
+		for same < min(len(a), len(b)) && a[same] == b[same] && !isBlank(a[same]) {
+			same++
+		}
+		gapA, gapB := gap(a[same:]), gap(b[same:])
+		if same+len(gapA)+len(gapB) == 0 {
+			return false
+		}
+		pair(same, gapA, gapB)
+		a, b = a[same+len(gapA):], b[same+len(gapB):]
+	}
+	return true
 }
 
 // diffWords replaces lines whole if they share nothing but space, so that two
 // people's new versions of a line merge as two lines.
 func (b *builder) diffWords(gone, come []string) {
 	old := strings.Join(gone, "")
+	if b.respace(old, strings.Join(come, "")) {
+		return
+	}
 	var fine builder
 	if len(gone) > 0 && len(come) > 0 {
-		fine.align(words(gone), words(come), fine.replace)
+		fine.alignWords(words(gone), words(come))
 	}
 	op, rest, shared := fine.done(), old, false
 	for _, h := range op {
@@ -63,17 +132,13 @@ func (b *builder) diffWords(gone, come []string) {
 	b.keep(len(rest))
 }
 
-// align keeps the pieces that before and after share, and calls differ for each run of others.
-func (b *builder) align(before, after []string, differ func(gone, come []string)) {
-	if len(before) == 0 || len(after) == 0 {
-		differ(before, after)
-		return
-	}
+// alignWords keeps the words that before and after share, and replaces each run of others.
+func (b *builder) alignWords(before, after []string) {
 	at := 0
-	for _, d := range lcs.DiffLines(before, after) {
-		b.keep(length(before[at:d.Start]))
-		differ(before[d.Start:d.End], after[d.ReplStart:d.ReplEnd])
-		at = d.End
+	for _, h := range align.Hunks(before, after) {
+		b.keep(length(before[at:h.Start]))
+		b.replace(before[h.Start:h.End], after[h.NewStart:h.NewEnd])
+		at = h.End
 	}
 	b.keep(length(before[at:]))
 }
@@ -158,20 +223,4 @@ func Distance(a, b string) (n int) {
 		coarse += utf8.RuneCountInString(a[e.Span.Start:e.Span.End]) + utf8.RuneCountInString(e.Text)
 	}
 	return min(n, coarse)
-}
-
-// Merge returns the Op on ours that adds what theirs changed since base. A
-// change that both made is made once.
-func Merge(base, ours, theirs string) Op {
-	if ours == theirs {
-		return nil
-	}
-	mine := Diff(base, ours)
-	made := make(map[source.Edit]bool, len(mine))
-	for _, e := range mine.Edits() {
-		made[e] = true
-	}
-	fresh := slices.DeleteFunc(Diff(base, theirs).Edits(), func(e source.Edit) bool { return made[e] })
-	_, op := Transform(mine, FromEdits(fresh))
-	return op
 }

@@ -134,19 +134,12 @@ func TestBadOpsAreRefused(t *testing.T) {
 	}
 }
 
-func TestMerge(t *testing.T) {
-	for _, c := range []struct{ name, base, ours, theirs, want string }{
-		{"apart", "a\nb\nc\n", "A\nb\nc\n", "a\nb\nC\n", "A\nb\nC\n"},
-		{"one line", "x = 1 + 2\n", "y = 1 + 2\n", "x = 1 + 3\n", "y = 1 + 3\n"},
-		{"one word", "port\n", "inport\n", "ports\n", "inports\n"},
-		{"one place", "a\n", "a\nours\n", "a\ntheirs\n", "a\nours\ntheirs\n"},
-		{"the same change", "a\nb\n", "a\nnew\nb\n", "a\nnew\nb\nmore\n", "a\nnew\nb\nmore\n"},
-		{"rival words stay whole", "go slow\n", "go fast\n", "go swift\n", "go fastswift\n"},
-		{"rival lines stay whole", "  a b\n", "  c d\n", "  e f\n", "  c d\n  e f\n"},
-		{"typing in a deleted line", "a\nb c\nd\n", "a\nd\n", "a\nb new c\nd\n", "a\n newd\n"},
-	} {
-		if got := apply(t, c.ours, Merge(c.base, c.ours, c.theirs)); got != c.want {
-			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+func TestDiffOfAFormattingChangesOnlySpace(t *testing.T) {
+	before := strings.Repeat("atomic A{in x\n\tout  y}\n", 5000)
+	after := strings.Repeat("atomic A {\n  in x\n  out y\n}\n", 5000)
+	for _, e := range Diff(before, after).Edits() {
+		if changed := before[e.Span.Start:e.Span.End] + e.Text; strings.TrimSpace(changed) != "" {
+			t.Fatalf("it changes %.40q", changed)
 		}
 	}
 }
@@ -185,12 +178,14 @@ func FuzzOps(f *testing.F) {
 	})
 }
 
-func FuzzMerge(f *testing.F) {
+func FuzzDiff(f *testing.F) {
 	f.Add("a b\nc\n", "a é b\nc\n", "a b\n😀\n")
 	f.Fuzz(func(t *testing.T, base, ours, theirs string) {
 		if utf8.ValidString(base) && utf8.ValidString(ours) && utf8.ValidString(theirs) {
 			laws(t, base, Diff(base, ours), Diff(base, theirs))
-			apply(t, ours, Merge(base, ours, theirs))
+			if got := apply(t, base, Diff(base, ours)); got != ours {
+				t.Errorf("got %q", got)
+			}
 		}
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/seal"
 )
@@ -46,8 +47,10 @@ func (t Table) Judge(files Files, changes []tree.Change, actor Actor) ([]Update,
 	for _, c := range changes {
 		j.change(c)
 	}
-	if len(j.contested) > 0 {
-		j.keepNames(changes)
+	if declared := j.declared(changes); len(j.contested)+len(declared) > 0 {
+		before, after := j.views(changes)
+		j.keepNames(before, after)
+		j.keepMeanings(declared, before, after)
 	}
 	return j.updates, j.objections
 }
@@ -101,10 +104,20 @@ func (j *judge) keepSeal(c tree.Change, old tree.File, f File) {
 			j.object(c.File, nil, "%s is only the interface of a sealed file", c.Path)
 		}
 		j.updates = append(j.updates, Update{File: c.File, Readers: Names{j.actor.Name}})
+	case f.Readers != nil && becomesInterface(old.Text, c.Text):
+		j.object(c.File, nil, "%s would be overwritten with its own interface", old.Path)
 	case c.Create, c.Path == "":
 	case sealed && f.Readers == nil:
 		j.object(c.File, nil, "%s has been shared, so it cannot be sealed by renaming: the session's history has its text", old.Path)
 	case !sealed && f.Readers != nil:
 		j.object(c.File, nil, "%s stays sealed under any name; to publish it, put its text into a new file", old.Path)
 	}
+}
+
+func becomesInterface(text string, op ot.Op) bool {
+	if len(op) == 0 || op[0].Keep > len(seal.Header) {
+		return false
+	}
+	after, _ := op.Apply(text) // the tree refuses one that does not fit
+	return seal.IsInterface(after) && !seal.IsInterface(text)
 }

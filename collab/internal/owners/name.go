@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 )
 
@@ -54,15 +55,32 @@ func (j *judge) bearers(t Table, pathOf func(tree.ID) string) map[fullName][]bea
 	return all
 }
 
-func (j *judge) keepNames(changes []tree.Change) {
-	after, moved := Table{}, map[tree.ID]string{}
-	maps.Copy(after, j.table)
+// A view is the table and the paths of the files, before a step or after it.
+type view struct {
+	table  Table
+	pathOf func(tree.ID) string
+	ops    map[tree.ID]ot.Op // that have led to it
+}
+
+func (j *judge) views(changes []tree.Change) (before, after view) {
+	before = view{table: j.table, pathOf: func(id tree.ID) string { return j.files(id).Path }}
+	moved := map[tree.ID]string{}
+	after = view{Table{}, func(id tree.ID) string { return cmp.Or(moved[id], j.files(id).Path) }, map[tree.ID]ot.Op{}}
+	maps.Copy(after.table, j.table)
 	for _, c := range changes {
-		after[c.File], moved[c.File] = File{Entries: slices.Clone(j.table[c.File].Entries)}, c.Path
+		after.table[c.File] = File{slices.Clone(j.table[c.File].Entries), j.table[c.File].Readers}
+		moved[c.File], after.ops[c.File] = c.Path, c.Text
 	}
-	_ = after.Apply(changes, j.updates) // they were made for this table
-	now := j.bearers(after, func(id tree.ID) string { return cmp.Or(moved[id], j.files(id).Path) })
-	for name, list := range j.bearers(j.table, func(id tree.ID) string { return j.files(id).Path }) {
+	_ = after.table.Apply(changes, j.updates) // they were made for this table
+	return before, after
+}
+
+func (j *judge) keepNames(before, after view) {
+	if len(j.contested) == 0 {
+		return
+	}
+	now := j.bearers(after.table, after.pathOf)
+	for name, list := range j.bearers(before.table, before.pathOf) {
 		first := list[0]
 		same := func(b bearer) bool { return b.file == first.file && first.owners.Master().Has(b.owners[0]) }
 		if j.foreign(first.owners) && slices.IndexFunc(now[name], same) > 0 {

@@ -22,7 +22,7 @@ func (r *Replica) Work() (work []draft.Work) {
 			f.unsent = nil // typed away and back again
 			r.touch(f)
 		}
-		if !f.Shared() {
+		if !f.Shared() && (!r.held[f] || f.Path == "") {
 			work = append(work, draft.Work{File: tree.File{ID: f.ID, Path: f.Path, Text: f.Text}, Op: f.unsent, Deleted: f.base})
 		}
 	}
@@ -35,7 +35,7 @@ func (r *Replica) Offer(shares []draft.Share) *wire.Submission {
 	if len(shares) == 0 {
 		return nil
 	}
-	r.flight = &wire.Submission{ID: tree.NewID(), Base: r.at.Seq}
+	var changes []tree.Change
 	for _, s := range shares {
 		f := r.files[s.ID]
 		c := tree.Change{File: f.ID, Create: f.basePath == "", Delete: s.Path == ""}
@@ -45,16 +45,17 @@ func (r *Replica) Offer(shares []draft.Share) *wire.Submission {
 		switch {
 		case c.Delete:
 		case s.Text == f.Text: // typing merges better as it was done than as a difference
-			f.sent, f.unsent = f.unsent, nil
+			f.send(f.unsent, nil)
 		case len(s.Op) > 0:
-			f.sent, f.unsent = s.Op, s.Rest
+			f.send(s.Op, s.Rest)
 		}
 		if c.Text = f.sent; c.Create {
 			c.Text = ot.Replace(source.Span{}, s.Text)
 		}
 		r.touch(f)
-		r.flight.Changes = append(r.flight.Changes, c)
+		changes = append(changes, c)
 	}
+	r.launch(changes)
 	return r.flight
 }
 

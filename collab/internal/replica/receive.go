@@ -27,19 +27,22 @@ func (r *Replica) Receive(step wire.Step) error {
 		for _, c := range r.flight.Changes {
 			f, now := r.files[c.File], r.master.File(c.File)
 			if f.basePath = now.Path; !c.Delete {
-				f.base, f.sent = now.Text, nil
+				f.base, f.sent, f.sentAs = now.Text, nil, live
 			}
 			r.touch(f)
 		}
 		r.flight = nil
 		return nil
 	}
-	return r.merge(step.Changes, step.Act != nil && step.Act.Motion != nil)
+	if r.flight != nil && r.flight.Whole && tree.Meet(r.flight.Changes, step.Changes) {
+		r.Refused() // the relay is about to say so
+	}
+	return r.Together(func() error { return r.merge(step) })
 }
 
-// merge brings changes that the master already has into the local files. Those
-// of a proposal may be drafts here too, and are then not made twice.
-func (r *Replica) merge(changes []tree.Change, proposed bool) error {
+// merge brings a step that the master already has into the local files.
+func (r *Replica) merge(step wire.Step) error {
+	changes := step.Changes
 	ops := make([]ot.Op, len(changes))
 	moved := false
 	for i, c := range changes {
@@ -50,7 +53,7 @@ func (r *Replica) merge(changes []tree.Change, proposed bool) error {
 		}
 		path := f.Path
 		var err error
-		if ops[i], err = r.mergeFile(f, c, proposed); err != nil {
+		if ops[i], err = r.mergeFile(f, c, step); err != nil {
 			return fmt.Errorf("%s: %w", f.Name(), err)
 		}
 		moved = moved || c.Path != "" || f.Path != path
@@ -66,7 +69,7 @@ func (r *Replica) merge(changes []tree.Change, proposed bool) error {
 }
 
 // mergeFile lets new text win over a deletion, and else the earlier step over the later.
-func (r *Replica) mergeFile(f *File, c tree.Change, proposed bool) (op ot.Op, err error) {
+func (r *Replica) mergeFile(f *File, c tree.Change, step wire.Step) (op ot.Op, err error) {
 	if c.Delete {
 		if f.basePath = ""; len(f.sent) == 0 && len(f.unsent) == 0 {
 			f.Path = ""
@@ -85,17 +88,25 @@ func (r *Replica) mergeFile(f *File, c tree.Change, proposed bool) (op ot.Op, er
 	}
 	old := f.base
 	f.basePath, f.base = now.Path, now.Text
-	switch {
-	case len(f.sent) == 0 && len(f.unsent) == 0:
+	if len(f.sent) == 0 && len(f.unsent) == 0 && f.fork == nil {
 		f.Text = now.Text
 		return op, nil
-	case proposed && len(f.sent) == 0:
-		op = ot.Merge(old, f.Text, now.Text)
-		f.Text, err = op.Apply(f.Text)
-		f.unsent = ot.Diff(f.base, f.Text)
-		return op, err
+	}
+	if step.Act != nil && step.Act.Motion != nil { // a proposal may be a draft here too, and is then not made twice
+		f.unsentAs = rewritten
+	}
+	if f.fork == nil && len(f.unsent) > 0 && f.unsentAs != live {
+		base, err := f.sent.Apply(old)
+		if err != nil {
+			return nil, err
+		}
+		f.fork, r.forked = &fork{base: base}, append(r.forked, f)
 	}
 	op, f.sent = ot.Transform(op, f.sent)
+	if f.fork != nil {
+		f.fork.miss(op, now.Text, step.Typed)
+		return nil, nil
+	}
 	op, f.unsent = ot.Transform(op, f.unsent)
 	f.Text, err = op.Apply(f.Text)
 	return op, err
@@ -117,6 +128,7 @@ func (r *Replica) settleNames() {
 		}
 	}
 	own = slices.DeleteFunc(own, func(f *File) bool { return r.claim(f, f.Path) == nil })
+	own = slices.DeleteFunc(own, r.respell)
 	for _, f := range own {
 		if f.basePath != "" {
 			f.Path = f.basePath
@@ -134,6 +146,18 @@ func (r *Replica) settleNames() {
 	}
 }
 
+// respell reports whether f has found a place in a folder that the session spells another way.
+func (r *Replica) respell(f *File) bool {
+	path := r.Respell(f.Path)
+	if r.claim(f, path) != nil {
+		return false
+	}
+	f.Path = path
+	r.touch(f)
+	r.observer.Changed(f, nil)
+	return true
+}
+
 // Reset starts again from a snapshot, on a first join or because the relay's log
 // is not the one seen so far. All local files count as made here: they are
 // shared anew, or displaced by the session's.
@@ -146,7 +170,7 @@ func (r *Replica) Reset(snapshot wire.Snapshot) error {
 	r.at, r.master, r.flight, r.files = snapshot.At, master, nil, map[tree.ID]*File{}
 	for id, f := range old {
 		r.unsaved[id] = true
-		*f = File{ID: tree.ID(tree.NewID()), Path: f.Path, Text: f.Text, unsent: ot.Diff("", f.Text)}
+		*f = File{ID: tree.ID(tree.NewID()), Path: f.Path, Text: f.Text, unsent: ot.Diff("", f.Text), unsentAs: rewritten}
 		r.files[f.ID] = f
 		r.touch(f)
 	}

@@ -4,6 +4,9 @@
 // At most one submission is under way. Text is tracked as operations. Creating,
 // moving and deleting are not tracked at all: the next submission is whatever
 // sets each file apart from the master, so a refusal needs no undoing.
+//
+// Live keystrokes are transformed over the others' steps. Work that was done
+// apart from the session is merged three ways instead (rejoin.go).
 package replica
 
 import (
@@ -11,6 +14,7 @@ import (
 	"iter"
 	"maps"
 
+	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -27,6 +31,9 @@ type File struct {
 	// or the text that it last had there, with no path.
 	basePath, base string
 	sent, unsent   ot.Op
+
+	sentAs, unsentAs origin
+	fork             *fork // only within [Replica.Together]
 }
 
 // Shared reports whether the master has all of the file as it is here.
@@ -46,6 +53,8 @@ type Observer interface {
 	// Displaced says that the session gave f's path, or one that collides with
 	// it, to another file. f has no path now, and its text is in no session.
 	Displaced(f *File, path string)
+	// Conflicted says that f had the text yours, some of which could not be merged and is gone from it.
+	Conflicted(f *File, yours string, conflicts []merge.Conflict)
 }
 
 // A Replica is not safe for concurrent use.
@@ -59,6 +68,11 @@ type Replica struct {
 	flight   *wire.Submission
 	ahead    map[*File]bool   // holds every file that is not Shared
 	unsaved  map[tree.ID]bool // what changed since the last Save
+	held     map[*File]bool   // whose work is not to be sent
+	apart    bool             // typing does not reach the session at once
+	whole    bool             // the relay minds [wire.Submission.Whole]
+	forked   []*File
+	batching bool // [Replica.Together] is running
 }
 
 // At returns the last step seen, which is the zero Mark before the first snapshot.
@@ -73,6 +87,9 @@ func (r *Replica) File(id tree.ID) *File { return r.files[id] }
 // Lookup returns the file at path, or nil.
 func (r *Replica) Lookup(path string) *File { return r.byPath[path] }
 
+// Respell returns path with its folders and its name spelled as the files here have them.
+func (r *Replica) Respell(path string) string { return r.names.Respell(path) }
+
 // claim gives path to f, unless it collides with another file's.
 func (r *Replica) claim(f *File, path string) error {
 	err := r.names.Add(path)
@@ -84,6 +101,9 @@ func (r *Replica) claim(f *File, path string) error {
 
 func (r *Replica) touch(f *File) {
 	r.unsaved[f.ID] = true
+	if len(f.unsent) == 0 {
+		f.unsentAs = live
+	}
 	if f.Shared() {
 		delete(r.ahead, f)
 	} else {
@@ -93,7 +113,7 @@ func (r *Replica) touch(f *File) {
 
 // Create adds a file.
 func (r *Replica) Create(path, text string) (*File, error) {
-	f := &File{ID: tree.ID(tree.NewID()), Text: text, unsent: ot.Replace(source.Span{}, text)}
+	f := &File{ID: tree.ID(tree.NewID()), Text: text, unsent: ot.Replace(source.Span{}, text), unsentAs: rewritten}
 	if err := r.Move(f, path); err != nil {
 		return nil, err
 	}
@@ -125,15 +145,52 @@ func (r *Replica) Move(f *File, path string) error {
 	return nil
 }
 
-// Edit changes the text of f.
+// MoveAll gives each of files the path at the same index. Files can so swap
+// places, or all change the spelling of their folder. It returns the errors of those that stay.
+func (r *Replica) MoveAll(files []*File, paths []string) map[*File]error {
+	old, stuck := make([]string, len(files)), map[*File]error{}
+	for i, f := range files {
+		old[i] = f.Path
+		_ = r.Move(f, "") // deleting cannot fail
+	}
+	for i, f := range files {
+		if err := r.Move(f, paths[i]); err != nil {
+			stuck[f] = err
+		}
+	}
+	for i, f := range files {
+		if stuck[f] != nil && r.Move(f, r.Respell(old[i])) != nil { // another of them has taken its place
+			r.observer.Displaced(f, old[i])
+		}
+	}
+	return stuck
+}
+
+// Edit changes the text of f by typing.
 func (r *Replica) Edit(f *File, op ot.Op) error {
 	text, err := op.Apply(f.Text)
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.Path, err)
 	}
 	f.Text, f.unsent = text, ot.Compose(f.unsent, op)
+	r.noteApart(f)
 	r.touch(f)
 	return nil
+}
+
+// Rewrite gives f a text that has arrived whole, and returns the change. typed
+// says that it is known to be typing, which nobody else could see.
+func (r *Replica) Rewrite(f *File, text string, typed bool) ot.Op {
+	op := ot.Diff(f.Text, text)
+	if len(op) == 0 {
+		return nil
+	}
+	f.Text, f.unsent, f.unsentAs = text, ot.Compose(f.unsent, op), max(f.unsentAs, typedApart)
+	if !typed {
+		f.unsentAs = rewritten
+	}
+	r.touch(f)
+	return op
 }
 
 // Forget drops f if it is deleted for everyone, and reports whether it did.

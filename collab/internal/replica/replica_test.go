@@ -1,12 +1,14 @@
 package replica
 
 import (
+	"errors"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -16,19 +18,21 @@ import (
 // A world is a log, and replicas that get to it late. Each character typed in it is unique.
 type world struct {
 	*testing.T
-	rand    *rand.Rand
-	truth   tree.Tree
-	log     []wire.Step
-	typed   rune
-	removed map[rune]bool // by someone who saw it, or kept aside
+	rand     *rand.Rand
+	truth    tree.Tree
+	log      []wire.Step
+	typed    rune
+	released bool          // the relay is one that merges whole work as keystrokes
+	removed  map[rune]bool // by someone who saw it, or kept aside
 }
 
 type member struct {
 	*world
 	*Replica
-	saved   map[string]string
-	sub     *wire.Submission
-	refused uint64 // the step at which sub was refused
+	saved    map[string]string
+	sub      *wire.Submission
+	accepted uint64 // the step that the last submission became
+	refused  uint64 // the step at which sub was refused
 }
 
 func (w *world) must(err error) {
@@ -47,6 +51,8 @@ func (w *world) remove(text string) {
 func (m *member) Changed(*File, ot.Op)        {}
 func (m *member) Revived(*File)               {}
 func (m *member) Displaced(f *File, _ string) { m.remove(f.Text) }
+
+func (m *member) Conflicted(_ *File, yours string, _ []merge.Conflict) { m.remove(yours) }
 
 // restart goes on from what was saved, as after a crash.
 func (m *member) restart() {
@@ -76,8 +82,9 @@ func (m *member) work() {
 		m.typed--
 		_ = m.Move(f, path) // it may collide
 	default:
-		start := 3 * m.rand.IntN(len(f.Text)/3+1)
-		span := source.Span{Start: start, End: min(start+3*(n%2), len(f.Text))}
+		runes := []rune(f.Text)
+		at := m.rand.IntN(len(runes) + 1)
+		span := source.Span{Start: len(string(runes[:at])), End: len(string(runes[:min(at+n%2, len(runes))]))}
 		m.remove(f.Text[span.Start:span.End])
 		m.must(m.Edit(f, ot.Replace(span, string(m.typed))))
 	}
@@ -101,9 +108,10 @@ func (m *member) exchange() bool {
 }
 
 func (m *member) send() bool {
-	if m.flight != nil {
+	if m.flight != nil || m.sub != nil || m.refused > 0 || m.At().Seq < m.accepted {
 		return false
 	}
+	m.SendWhole(!m.released)
 	m.sub, _ = m.Next()
 	return m.sub != nil
 }
@@ -115,12 +123,16 @@ func (m *member) decide() {
 	}
 	m.must(tree.Check(m.sub.Changes))
 	changes, err := tree.Rebase(m.sub.Changes, earlier...)
+	if m.sub.Whole && tree.Meet(m.sub.Changes, slices.Concat(earlier...)) {
+		err = errors.New("it is whole")
+	}
 	if err == nil {
 		err = m.truth.Apply(changes)
 	}
 	switch {
 	case err == nil:
 		m.log = append(m.log, wire.Step{Mark: wire.Mark{Seq: uint64(len(m.log) + 1), ID: m.sub.ID}, Changes: changes})
+		m.accepted = uint64(len(m.log))
 	case len(earlier) == 0:
 		m.Fatalf("a submission on the latest step is refused: %v", err)
 	default:
@@ -132,7 +144,7 @@ func (m *member) decide() {
 func TestReplicasConvergeAndLoseNothing(t *testing.T) {
 	const first = 0x4E00 // the characters from here on have three bytes
 	for seed := range uint64(300) {
-		w := &world{T: t, rand: rand.New(rand.NewPCG(seed, 0)), typed: first, removed: map[rune]bool{}}
+		w := &world{T: t, rand: rand.New(rand.NewPCG(seed, 0)), typed: first, released: seed%2 == 1, removed: map[rune]bool{}}
 		w.log = []wire.Step{{Mark: wire.Mark{Seq: 1}}}
 		var members []*member
 		for range 3 {

@@ -22,6 +22,8 @@ type savedFile struct {
 	BasePath string `json:"basePath"`
 	Sent     ot.Op  `json:"sent,omitzero"`
 	Unsent   ot.Op  `json:"unsent,omitzero"`
+	SentAs   origin `json:"sentAs,omitzero"`
+	UnsentAs origin `json:"unsentAs,omitzero"`
 }
 
 // Save puts into values what has changed since the last call. An empty value
@@ -32,7 +34,7 @@ func (r *Replica) Save(values map[string]string) error {
 		var base string
 		if f := r.files[id]; f != nil {
 			var err error
-			if raw, err = wire.Marshal(savedFile{f.Path, f.basePath, f.sent, f.unsent}); err != nil {
+			if raw, err = wire.Marshal(savedFile{f.Path, f.basePath, f.sent, f.unsent, f.sentAs, f.unsentAs}); err != nil {
 				return err
 			}
 			base = f.base
@@ -82,7 +84,7 @@ func Load(values map[string]string, observer Observer) (*Replica, error) {
 func (r *Replica) load(id tree.ID, raw, base string) (*File, error) {
 	var saved savedFile
 	err := wire.Unmarshal([]byte(raw), &saved)
-	f := &File{ID: id, Text: base, basePath: saved.BasePath, base: base, sent: saved.Sent, unsent: saved.Unsent}
+	f := &File{ID: id, Text: base, basePath: saved.BasePath, base: base, sent: saved.Sent, unsent: saved.Unsent, sentAs: saved.SentAs, unsentAs: saved.UnsentAs}
 	for _, op := range []ot.Op{f.sent, f.unsent} {
 		if err == nil {
 			err = op.Check()

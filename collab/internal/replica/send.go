@@ -50,7 +50,7 @@ func (r *Replica) Next() (sub *wire.Submission, held []error) {
 		switch {
 		case c.Delete:
 			files, size = files-1, size-len(f.base)
-		case err != nil || budget <= 0:
+		case err != nil || budget <= 0 || r.held[f]:
 			if err != nil {
 				held = append(held, err)
 			}
@@ -59,7 +59,8 @@ func (r *Replica) Next() (sub *wire.Submission, held []error) {
 			}
 		default:
 			files, size = files+moreFiles, size+moreBytes
-			c.Text, f.sent, f.unsent = f.unsent, f.unsent, nil
+			c.Text = f.unsent
+			f.send(f.unsent, nil)
 			if c.Create {
 				c.Text = ot.Replace(source.Span{}, f.Text)
 			}
@@ -70,10 +71,28 @@ func (r *Replica) Next() (sub *wire.Submission, held []error) {
 		changes = append(changes, c)
 	}
 	if len(changes) > 0 {
-		r.flight = &wire.Submission{ID: tree.NewID(), Base: r.at.Seq, Changes: changes}
+		r.launch(changes)
 	}
 	return r.flight, held
 }
+
+// send puts some of the unsent work under way, and leaves the rest.
+func (f *File) send(op, rest ot.Op) { f.sent, f.sentAs, f.unsent = op, f.unsentAs, rest }
+
+func (r *Replica) launch(changes []tree.Change) {
+	as := live
+	for _, c := range changes {
+		as = max(as, r.files[c.File].sentAs)
+	}
+	r.flight = &wire.Submission{ID: tree.NewID(), Base: r.at.Seq, Changes: changes, Typed: as != rewritten, Whole: r.whole && as != live}
+}
+
+// SendWhole says whether the relay refuses work that was done apart, if another
+// step has overtaken it. An older one merges it as keystrokes, so the replica must do the same.
+func (r *Replica) SendWhole(whole bool) { r.whole = whole }
+
+// Hold keeps the text of some files out of submissions, in place of those that were held before.
+func (r *Replica) Hold(files map[*File]bool) { r.held = files }
 
 // Pending reports whether sub is still under way.
 func (r *Replica) Pending(sub *wire.Submission) bool { return r.flight == sub }
@@ -82,12 +101,17 @@ func (r *Replica) flying(f *File) bool {
 	return slices.ContainsFunc(r.flight.Changes, func(c tree.Change) bool { return c.File == f.ID })
 }
 
-// Refused takes the work of the submission under way back, to go with the next.
-// The replica must have seen the log up to the refusal.
+// Refused takes the work of the submission under way back, if there is one, to go
+// with the next. The replica must have seen the log up to the refusal.
 func (r *Replica) Refused() {
+	if r.flight == nil {
+		return
+	}
 	for _, c := range r.flight.Changes {
 		f := r.files[c.File]
 		f.sent, f.unsent = nil, ot.Compose(f.sent, f.unsent)
+		f.sentAs, f.unsentAs = live, max(f.sentAs, f.unsentAs)
+		r.noteApart(f)
 		r.touch(f)
 	}
 	r.flight = nil

@@ -50,6 +50,15 @@ func (c Change) check() error {
 	return c.Text.Check()
 }
 
+// Meet reports whether two steps change the text of one file.
+func Meet(a, b []Change) bool {
+	edited := make(map[ID]bool, len(a))
+	for _, c := range a {
+		edited[c.File] = len(c.Text) > 0
+	}
+	return slices.ContainsFunc(b, func(c Change) bool { return len(c.Text) > 0 && edited[c.File] })
+}
+
 // Rebase returns changes as they apply after each of earlier, which they were
 // made without. It merges text, and a move with typing. Other meetings on one
 // file are for the author to settle, who has the text that is at stake.

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -68,7 +69,14 @@ func unportable(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Cf) || strings.ContainsRune(`\:*?"<>|`, r)
 }
 
-func fold(p string) string { return norm.NFC.String(cases.Fold().String(norm.NFD.String(p))) }
+// Fold returns the same for two paths that differ only in letter case or Unicode
+// normal form. In a session they are one name.
+func Fold(p string) string {
+	if !strings.ContainsFunc(p, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return strings.ToLower(p)
+	}
+	return norm.NFC.String(cases.Fold().String(norm.NFD.String(p)))
+}
 
 // Names is a set of paths that can all exist on a disk that ignores case and
 // Unicode normalisation. The zero value is empty.
@@ -91,7 +99,7 @@ func prefixes(p string) (all []string) {
 	return append(all, p)
 }
 
-func nameKey(prefix string) string { return fold(strings.TrimSuffix(prefix, "/")) }
+func nameKey(prefix string) string { return Fold(strings.TrimSuffix(prefix, "/")) }
 
 // Add adds p, unless it collides with a path in the set.
 func (n *Names) Add(p string) error {
@@ -108,6 +116,16 @@ func (n *Names) Add(p string) error {
 		n.used[key] = use{prefix, n.used[key].files + 1}
 	}
 	return nil
+}
+
+// Respell returns p with its folders and its name spelled as the set has them.
+func (n *Names) Respell(p string) string {
+	for _, prefix := range slices.Backward(prefixes(p)) {
+		if u, ok := n.used[nameKey(prefix)]; ok && strings.HasSuffix(u.spelling, "/") == (prefix != p) {
+			return u.spelling + p[len(prefix):]
+		}
+	}
+	return p
 }
 
 // Remove removes p, which is in the set.

@@ -13,6 +13,7 @@ const (
 	MethodFiles    = "session/files"
 	MethodBlame    = "session/blame"
 	MethodRestore  = "session/restore"
+	MethodRevert   = "session/revert"
 	MethodBaseline = "session/baseline"
 )
 

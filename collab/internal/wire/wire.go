@@ -71,6 +71,7 @@ type Hello struct {
 type Welcome struct {
 	Version int    `json:"version"`
 	Account string `json:"account,omitzero"`
+	Whole   bool   `json:"whole,omitzero"` // the relay minds [Submission.Whole]
 }
 
 // Login asks for a token. With an invite, a name that is free becomes an account.
@@ -179,6 +180,9 @@ type Submission struct {
 	Base    uint64        `json:"base"` // the step that Changes come after
 	Changes []tree.Change `json:"changes"`
 	Typed   bool          `json:"typed,omitzero"` // sent as the work goes on, so the history joins it to its neighbours
+	// Whole says that the changes are no live keystrokes, and must not be merged
+	// as such. It is refused as stale if a step since Base has edited one of its files.
+	Whole bool `json:"whole,omitzero"`
 }
 
 // A Verdict answers a [Submission] or an [Operate].

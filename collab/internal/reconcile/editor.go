@@ -1,0 +1,187 @@
+package reconcile
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/codevs-lang/codevs/collab/internal/merge"
+	"github.com/codevs-lang/codevs/collab/internal/ot"
+)
+
+// editor is what is recorded of a file's buffers. An editor can outlive this
+// process, and VS Code restores unsaved buffers, so it is all in the journal.
+type editor struct {
+	seen     Seen
+	text     string  // the latest buffer's, if it is unsaved
+	oldest   *string // the oldest text that an editor may have loaded, if that is not the one on disk
+	loadedAt int64   // the time of the file when it had that text
+
+	attached    bool // a buffer was opened, and its user has not closed it
+	unsaved     bool // its text is not the one that it last loaded or saved
+	overwritten bool // we have written the file since
+
+	// These are not in the journal.
+	open    []string // the paths of the buffers that are open now
+	untaken Seen     // the texts that were on disk during a pause
+}
+
+// IsOpen reports whether an editor has the file on disk open, which is then the editor's to write.
+func (r *Record) IsOpen() bool { return slices.Contains(r.editor.open, r.Disk.Path) }
+
+// Knows reports whether text is one that the file has had here, on disk or in a buffer.
+func (r *Record) Knows(text string) bool {
+	return text == r.File.Text || text == r.Disk.Text || r.editor.seen.Has(text)
+}
+
+// A Buffer is an editor's text of a file.
+type Buffer struct {
+	Path string
+	Text string
+	From *string // a text that it is known to come from, if there is one
+}
+
+// Attach makes a buffer one of r's, and merges what is new in it. The buffer is
+// then behind the file or equal to it.
+//
+// If the file on disk is newer than the buffer by a write of ours, it returns the
+// time to give that file. An editor refuses to save over a file that is newer.
+func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
+	e := &r.editor
+	switch {
+	case e.untaken.Has(b.Text) && b.Text != r.Disk.Text:
+	case b.From != nil:
+		result := mergeInto(r, b.Path, merge.Versions{Base: *b.From, Yours: b.Text})
+		result.typed = true
+		m.take(r, b.Path, result)
+	case !r.Knows(b.Text):
+		base := r.Disk.Text
+		if e.oldest != nil {
+			base = *e.oldest
+		}
+		m.take(r, b.Path, mergeInto(r, b.Path, merge.Versions{Base: base, Yours: b.Text, SessionHad: append(r.sessionHad(), r.Disk.Text)}))
+	}
+	switch {
+	case b.Text == r.Disk.Text || b.From != nil && *b.From == r.Disk.Text:
+		e.oldest, e.overwritten, e.seen.sinceSave = nil, false, 0
+	case e.oldest != nil && e.loadedAt != 0 && e.loadedAt < r.Disk.Modified:
+		modified = e.loadedAt
+	}
+	e.attached, e.open = true, append(e.open, b.Path)
+	m.Typed(r, b.Text, Seen{})
+	return modified
+}
+
+// sessionHad returns the texts that the replica is known to have had since the one on disk.
+func (r *Record) sessionHad() []string {
+	if r.editor.unsaved {
+		return append(slices.Clone(r.had), r.editor.text)
+	}
+	return slices.Clone(r.had)
+}
+
+// Typed records the text of a buffer, and those that it had on the way there.
+// The replica has all the typing in them.
+func (m *Machine) Typed(r *Record, text string, passed Seen) {
+	e := &r.editor
+	e.seen.addAllUnsaved(passed.hashes)
+	clean := text == r.Disk.Text && !e.overwritten && e.seen.sinceSave == 0
+	if e.unsaved && text != e.text || !e.unsaved && !clean {
+		e.text, e.unsaved = text, true
+		e.seen.addUnsaved(text)
+	}
+	m.unsaved[r] = true
+}
+
+// Expect records a text that an editor has been asked to give a buffer of r.
+func (m *Machine) Expect(r *Record, text string) {
+	r.editor.seen.addUnsaved(text)
+	m.unsaved[r] = true
+}
+
+// Saved takes a reading of r's file, and reports whether it is a save of a buffer.
+// The replica has all that is in such a text, so only the base advances.
+func (m *Machine) Saved(r *Record, found Reading) bool {
+	e := &r.editor
+	age := e.seen.age(found.Text, e.seen.sinceSave)
+	if age < 0 {
+		return false
+	}
+	if e.overwritten && found.Text != r.Disk.Text && len(e.open) == 0 {
+		m.tellStaleSave(found.Path)
+	}
+	e.oldest, e.overwritten, e.seen.sinceSave = nil, false, age
+	if hashOf(e.text) == hashOf(found.Text) && age == 0 {
+		e.text, e.unsaved = "", false
+	}
+	m.setDisk(r, found.Content, found.Stamp)
+	m.touch(r)
+	return true
+}
+
+func (m *Machine) tellStaleSave(path string) {
+	m.inform("%s may have been saved from an editor that lacked the latest changes, so those are put back; if you meant to remove them, do so again", path)
+}
+
+// Detach ends a buffer at a path. If its user has closed it, the editor holds
+// nothing of the file any more. Otherwise the buffer may come back, or be saved.
+func (m *Machine) Detach(r *Record, path string, closed bool) {
+	e := &r.editor
+	at := slices.Index(e.open, path)
+	e.open = slices.Delete(e.open, at, at+1)
+	if e.unsaved && e.text == r.Disk.Text && !e.overwritten || closed && len(e.open) == 0 {
+		if e.unsaved {
+			r.had.Add(e.text)
+		}
+		e.text, e.unsaved, e.overwritten, e.seen.sinceSave = "", false, false, 0
+	}
+	if closed && len(e.open) == 0 {
+		e.attached, e.oldest = false, nil
+	}
+	m.touch(r)
+}
+
+// Edit makes a change that was typed into a buffer at path.
+func (m *Machine) Edit(r *Record, op ot.Op, path string) {
+	if err := m.Replica.Edit(r.File, op); err != nil {
+		panic(fmt.Sprintf("typing does not fit its file: %v", err))
+	}
+	m.revive(r, path)
+	m.touch(r)
+}
+
+// revive brings back a deleted file that has new text.
+func (m *Machine) revive(r *Record, path string) {
+	if r.File.Path != "" {
+		return
+	}
+	r.orphan = m.Replica.Move(r.File, m.Replica.Respell(path)) != nil
+	if !r.orphan {
+		observer{m}.Revived(r.File)
+	}
+}
+
+// merged is the result of merging a text that has arrived whole.
+type merged struct {
+	yours, text string
+	conflicts   []merge.Conflict
+	typed       bool // yours is known to be typing
+}
+
+// mergeInto fills in v.Session. It changes nothing.
+func mergeInto(r *Record, path string, v merge.Versions) merged {
+	v.Session = r.File.Text
+	text, conflicts := merge.Merge(path, v)
+	return merged{yours: v.Yours, text: text, conflicts: conflicts}
+}
+
+// take gives the replica the result of merging a text from path.
+func (m *Machine) take(r *Record, path string, result merged) {
+	if len(result.conflicts) > 0 {
+		m.conflicted(r, path, result.yours, result.conflicts)
+	}
+	if op := m.Replica.Rewrite(r.File, result.text, result.typed); len(op) > 0 {
+		m.revive(r, path)
+		m.touch(r)
+		m.listener.Changed(r, op)
+	}
+}

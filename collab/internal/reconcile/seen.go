@@ -1,0 +1,62 @@
+package reconcile
+
+import (
+	"encoding/binary"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// Seen holds the hashes of the latest texts that a buffer or a file has had.
+// Editors differ on the last line end, so it ignores that. The zero value is empty.
+type Seen struct {
+	hashes    string // the latest last
+	sinceSave int    // how many of the last are a buffer's, and newer than its last save
+}
+
+// maxSeen is many minutes of typing. A text that has dropped out is merged as a change, which is safe.
+const hashSize, maxSeen = 8, 4096
+
+func hashOf(text string) string {
+	return string(binary.BigEndian.AppendUint64(nil, xxhash.Sum64String(strings.TrimSuffix(text, "\n"))))
+}
+
+// Add adds a text.
+func (s *Seen) Add(text string) {
+	// It goes before the unsaved texts, since it is not one of them.
+	at := len(s.hashes) - s.sinceSave*hashSize
+	if hash := hashOf(text); !strings.HasSuffix(s.hashes[:at], hash) {
+		s.hashes = s.hashes[:at] + hash + s.hashes[at:]
+		s.trim()
+	}
+}
+
+func (s *Seen) addUnsaved(text string) { s.addAllUnsaved(hashOf(text)) }
+
+func (s *Seen) addAllUnsaved(hashes string) {
+	s.hashes, s.sinceSave = s.hashes+hashes, s.sinceSave+len(hashes)/hashSize
+	s.trim()
+}
+
+// trim drops many at a time, so that the journal seldom has to write them all again.
+func (s *Seen) trim() {
+	if len(s.hashes) > 2*maxSeen*hashSize {
+		s.hashes, s.sinceSave = s.hashes[len(s.hashes)-maxSeen*hashSize:], min(s.sinceSave, maxSeen)
+	}
+}
+
+// age returns how many texts have come after the first time of text among the last n, or -1 if it is not among them.
+func (s *Seen) age(text string, n int) int {
+	hash := hashOf(text)
+	for at := len(s.hashes) - n*hashSize; at < len(s.hashes); at += hashSize {
+		if s.hashes[at:at+hashSize] == hash {
+			return (len(s.hashes)-at)/hashSize - 1
+		}
+	}
+	return -1
+}
+
+// Has reports whether text is among them.
+func (s *Seen) Has(text string) bool { return s.age(text, len(s.hashes)/hashSize) >= 0 }
+
+func (s *Seen) hasUnsaved(text string) bool { return s.age(text, s.sinceSave) >= 0 }
