@@ -22,6 +22,7 @@ func newSessionCommand() *cobra.Command {
 	}
 	cmd.AddCommand(newCreateCommand(), newInviteCommand(), newJoinCommand(), newSyncCommand(), newLogCommand(), newStatusCommand())
 	cmd.AddCommand(newShowCommand(), newDiffCommand(), newBlameCommand(), newRestoreCommand(), newBaselineCommand(), newModelsCommand())
+	cmd.AddCommand(newPauseCommand(), newResumeCommand(), newAddCommand(), newRevertCommand())
 	cmd.AddCommand(newListCommand(), newLeaveCommand(), newDeleteCommand(), newFreezeCommand(), newThawCommand())
 	cmd.AddCommand(newWhoCommand(), newMembersCommand(), newRoleCommand(), newRemoveCommand(), newInvitesCommand(), newRevokeCommand())
 	cmd.AddCommand(newOwnersCommand(), newTransferCommand(), newGrantCommand(), newDiscardCommand())
@@ -50,6 +51,9 @@ func folderOptions(cmd *cobra.Command) client.Options {
 				n.Text += "; see codevs session proposals"
 			}
 			fmt.Fprintln(cmd.ErrOrStderr(), source.Printable(n.Text))
+			if n.Paused {
+				fmt.Fprint(cmd.ErrOrStderr(), pauseChoices)
+			}
 		},
 	}
 }
@@ -59,11 +63,26 @@ func printResult(cmd *cobra.Command, verb string, folder *client.Folder, result 
 	if err = errors.Join(err, folder.Close()); err != nil {
 		return err
 	}
+	if result.Paused != "" {
+		return errReported
+	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s at step %d\n", verb, source.Printable(folder.Session().Name), count(result.Files, "file"), result.Step)
 	if result.Faults > 0 || result.Drafts > 0 {
 		return errReported
 	}
 	return nil
+}
+
+// syncUnlessHeld syncs the folder, unless another process holds it and so does that itself.
+func syncUnlessHeld(cmd *cobra.Command, session client.Session) error {
+	folder, err := session.Open(folderOptions(cmd))
+	if errors.As(err, new(*client.HeldError)) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	result, err := folder.Sync(cmd.Context())
+	return printResult(cmd, "synced", folder, result, err)
 }
 
 func newCreateCommand() *cobra.Command {
@@ -141,7 +160,7 @@ func newSyncCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "sync",
 		Short:   "Send what changed on disk, and fetch the rest",
-		Long:    "Send what changed on disk, and fetch the rest. The exit status is 1 if something was refused, could not be merged, or is still a draft.",
+		Long:    "Send what changed on disk, and fetch the rest. The exit status is 1 if something was refused, is in conflict or is still a draft,\nor if the folder is paused.",
 		Example: "  codevs session sync --watch",
 		Args:    cobra.NoArgs,
 		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {

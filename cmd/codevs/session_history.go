@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -165,21 +164,35 @@ func newRestoreCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if step.Seq == 0 {
-			fmt.Fprintln(cmd.OutOrStdout(), "nothing to restore: the session has that text, as far as you can read it")
-			return nil
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s, as step %d\n", source.Printable(step.Summary), step.Seq)
-		folder, err := session.Open(folderOptions(cmd))
-		if errors.As(err, new(*client.HeldError)) {
-			return nil // its holder fetches the step
-		} else if err != nil {
-			return err
-		}
-		result, err := folder.Sync(cmd.Context())
-		return printResult(cmd, "synced", folder, result, err)
+		return fetchStep(cmd, session, step, "nothing to restore: the session has that text, as far as you can read it")
 	})
 	return cmd
+}
+
+func newRevertCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "revert STEP", Short: "Take back one line of the log, as a new step",
+		Long:    "Take back what one line of the log did, and keep all later work. If later work has changed the same place, nothing is reverted.",
+		Example: "  codevs session revert 12",
+		Args:    cobra.ExactArgs(1),
+		RunE: withSession(func(cmd *cobra.Command, session client.Session) error {
+			step, err := session.Revert(cmd.Context(), cmd.Flags().Arg(0))
+			if err != nil {
+				return err
+			}
+			return fetchStep(cmd, session, step, "nothing to revert: the files have no change of that step")
+		}),
+	}
+}
+
+// fetchStep names a step that the relay has made, and brings it into the folder. Without one it prints none.
+func fetchStep(cmd *cobra.Command, session client.Session, step client.Step, none string) error {
+	if step.Seq == 0 {
+		fmt.Fprintln(cmd.OutOrStdout(), none)
+		return nil
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%s, as step %d\n", source.Printable(step.Summary), step.Seq)
+	return syncUnlessHeld(cmd, session)
 }
 
 func newBaselineCommand() *cobra.Command {

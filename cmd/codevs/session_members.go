@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -90,12 +89,16 @@ func chosenSession(cmd *cobra.Command, home client.Home, name string) (client.Se
 	return here, fmt.Errorf("several sessions are called %q; give the ID that codevs session list shows", name)
 }
 
-func ending(cmd *cobra.Command, done string, end func(context.Context, client.Session) error) *cobra.Command {
+func ending(cmd *cobra.Command, done string, how func() client.Ending) *cobra.Command {
 	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.RunE = withHome(func(cmd *cobra.Command, home client.Home, _ []string) error {
 		session, err := chosenSession(cmd, home, cmd.Flags().Arg(0))
-		if err == nil {
-			err = end(cmd.Context(), session)
+		if err != nil {
+			return err
+		}
+		kept, err := session.End(cmd.Context(), how())
+		for _, n := range kept {
+			fmt.Fprintln(cmd.OutOrStdout(), source.Printable(n.Text))
 		}
 		if err == nil {
 			fmt.Fprintf(cmd.OutOrStdout(), "%s %s; the files stay\n", done, source.Printable(session.Name))
@@ -108,15 +111,16 @@ func ending(cmd *cobra.Command, done string, end func(context.Context, client.Se
 func newLeaveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "leave [NAME]", Short: "Leave a session, and keep the files",
-		Long:    "Leave a session, by default this folder's, which becomes an ordinary folder. The last host cannot leave.",
+		Long: "Leave a session, by default this folder's, which becomes an ordinary folder. The last host cannot leave.\n" +
+			"Work that was not sent, or was taken back, stays as files, and each is named.",
 		Example: "  codevs session leave",
 	}
 	only := cmd.Flags().Bool("folder-only", false, "stay a member, and only stop syncing this folder; needs no relay")
-	return ending(cmd, "left", func(ctx context.Context, session client.Session) error {
+	return ending(cmd, "left", func() client.Ending {
 		if *only {
-			return session.Detach()
+			return client.Detaching
 		}
-		return session.Leave(ctx)
+		return client.Leaving
 	})
 }
 
@@ -125,7 +129,7 @@ func newDeleteCommand() *cobra.Command {
 		Use: "delete [NAME]", Short: "Erase a session from its relay",
 		Long:    "Erase a session, by default this folder's, with all its history. Everyone keeps their files. Only a host can.",
 		Example: "  codevs session delete aircraft",
-	}, "deleted", func(ctx context.Context, session client.Session) error { return session.Delete(ctx) })
+	}, "deleted", func() client.Ending { return client.Deleting })
 }
 
 func newMembersCommand() *cobra.Command {

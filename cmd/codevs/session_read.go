@@ -71,10 +71,28 @@ func newStatusCommand() *cobra.Command {
 		if s.Frozen {
 			line("frozen", "until the host runs codevs session thaw")
 		}
+		if s.Paused != "" {
+			line("paused", s.Paused+"; see codevs session resume --help")
+		}
 		line("unsent", cmp.Or(strings.Join(s.Unsent, ", "), "nothing"))
 		for _, d := range s.Drafts {
 			line("draft", d.File+": "+d.What+": "+d.Reason)
 		}
 		line("held by", cmp.Or(s.Holder, "nobody"))
+		for _, file := range s.Ignored {
+			line("ignored", file+": git ignores it; codevs session add shares it")
+		}
+		for _, h := range s.Held {
+			line("private", h.Error())
+		}
+		for _, e := range s.Exposed {
+			line("exposed", e.String())
+		}
+		for _, k := range s.Kept {
+			line("kept", k.Copy+": your version of "+k.File)
+		}
+		if len(s.Unproposed) > 0 {
+			line("propose", strings.Join(s.Unproposed, ", ")+": your change was taken back; codevs session propose sends it to the owners")
+		}
 	})
 }
