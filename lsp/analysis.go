@@ -200,13 +200,17 @@ func (a *analysis) setOverlay(key string) {
 	a.project.DropOverlay(key)
 }
 
+// companions are the extensions of the files that are no models, whatever language
+// the editor gives them. Eglot gives one to all the buffers of a server.
+var companions = []string{".inc", ".md", ".ev", ".csv"}
+
 // keyOf returns the project's key for a buffer. One that is not on disk, or
 // that only its language marks as a model, gets a key that is no path, and so
 // is a package of its own.
 func keyOf(doc *document) string {
 	ext := ""
 	switch language := strings.ToLower(doc.language); {
-	case project.IsModel(doc.path), strings.EqualFold(filepath.Ext(doc.path), ".inc"):
+	case project.IsModel(doc.path), slices.Contains(companions, strings.ToLower(filepath.Ext(doc.path))):
 	case formats.ByLanguage(language) != nil:
 		ext = formats.ByLanguage(language).Ext
 	case doc.path == "" && formats.ByPath(doc.uri) != nil:

@@ -19,7 +19,9 @@ type client struct {
 	capabilities protocol.ClientCapabilities
 	unit         source.Unit // what its columns count
 
-	showsProposals bool // it takes methodDidAsk
+	showsProposals   bool // it takes methodDidAsk for proposals
+	showsPauses      bool // and for pauses and conflicts
+	announcesReloads bool // it sends methodWillReload
 }
 
 // notify sends a notification. It fails only if the client has gone, which the

@@ -71,6 +71,7 @@ func (s *server) initialize(req request) (any, error) {
 	s.client.info, s.client.capabilities = params.ClientInfo, params.Capabilities
 	options, _ := params.Options.(map[string]any)
 	s.client.showsProposals = options["proposals"] == true
+	s.client.showsPauses, s.client.announcesReloads = options["pauses"] == true, options["reloads"] == true
 	s.addFolders(params.roots())
 
 	encoding := protocol.PositionEncodingKindUTF16

@@ -133,6 +133,7 @@ var notifications = map[string]func(*server, []byte) error{
 	protocol.MethodWorkspaceDidChangeWorkspaceFolders: notification((*server).didChangeFolders),
 
 	methodDidSelect:  notification((*server).didSelect),
+	methodWillReload: notification((*server).willReload),
 	methodDidDismiss: notification((*server).didDismiss),
 }
 
@@ -180,7 +181,7 @@ var requests = map[string]func(*server, request) (any, error){
 	methodShare:         sessionRequest((*sessions).share),
 	methodJoin:          sessionRequest((*sessions).join),
 	methodInvite:        folderRequest(invite),
-	methodLeave:         folderRequest(leave),
+	methodLeave:         sessionRequest((*sessions).leave),
 	methodHistory:       folderRequest(history),
 	methodOwners:        sessionRequest((*sessions).owners),
 	methodMembers:       folderRequest(members),
@@ -188,7 +189,11 @@ var requests = map[string]func(*server, request) (any, error){
 	methodAnswer:        folderRequest(answer),
 	methodGrant:         folderRequest(grant),
 	methodCopies:        sessionRequest((*sessions).copies),
-	methodPropose:       folderRequest(propose),
+	methodPropose:       sessionRequest((*sessions).propose),
+	methodDrop:          sessionRequest((*sessions).drop),
+	methodPause:         orderRequest(pause),
+	methodResume:        orderRequest(resume),
+	methodAdd:           orderRequest(add),
 	methodProposals:     folderRequest(proposals),
 	methodReview:        folderRequest(review),
 }

@@ -48,7 +48,7 @@ type sessions struct {
 type sharedBuffer struct {
 	doc    *document
 	path   string           // with the links in its folders resolved
-	loaded []byte           // the file as it was last opened or saved outside a session
+	loaded []byte           // the file as it was last opened or saved outside a session, if that is known
 	in     *attachment      // nil if it is in none
 	shared *collab.Document // likewise
 }
@@ -157,7 +157,8 @@ func (s *sessions) saved(doc *document) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if b := s.buffers[doc.uri]; b != nil {
-		if b.noteDisk(); b.shared != nil {
+		b.noteDisk()
+		if b.shared != nil {
 			b.shared.Saved()
 		}
 	}
@@ -170,7 +171,11 @@ func (b *sharedBuffer) noteDisk() {
 		return
 	}
 	if info, err := os.Lstat(b.path); err == nil && info.Mode().IsRegular() && info.Size() <= source.MaxSize {
-		b.loaded, _ = os.ReadFile(b.path) // the session then goes by what it knows itself
+		// A buffer with another text was loaded from an earlier file, or restored. The session then goes by its journal.
+		raw, _ := os.ReadFile(b.path)
+		if source.WithLineEnd(source.Decode(raw).Text, "\n") == source.WithLineEnd(b.doc.text.Text, "\n") {
+			b.loaded = raw
+		}
 	}
 }
 
@@ -178,7 +183,7 @@ func (s *sessions) closed(doc *document) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if b := s.buffers[doc.uri]; b != nil {
-		b.unshare()
+		b.unshare((*collab.Document).Close)
 		delete(s.buffers, doc.uri)
 	}
 }
@@ -188,6 +193,7 @@ func (s *sessions) admit(b *sharedBuffer, a *attachment) {
 	uri := b.doc.uri
 	b.shared = a.folder.OpenDocument(collab.Buffer{
 		Path: b.path, Version: b.doc.version, Text: b.doc.text.Text, Unit: s.client.unit, Loaded: b.loaded,
+		AnnouncesReloads: s.client.announcesReloads,
 		Apply: func(ctx context.Context, request *collab.EditRequest) bool {
 			return s.client.applyEdit(ctx, uri, request)
 		},
@@ -197,9 +203,9 @@ func (s *sessions) admit(b *sharedBuffer, a *attachment) {
 	}
 }
 
-func (b *sharedBuffer) unshare() {
+func (b *sharedBuffer) unshare(end func(*collab.Document)) {
 	if b.shared != nil {
-		b.shared.Close()
+		end(b.shared)
 		b.in, b.shared = nil, nil
 	}
 }
@@ -303,7 +309,7 @@ func (s *sessions) detach(dir string, a *attachment) {
 	s.stir()
 	for _, b := range s.buffers {
 		if b.in == a {
-			b.unshare()
+			b.unshare((*collab.Document).Suspend)
 		}
 	}
 }

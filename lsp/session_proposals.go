@@ -16,6 +16,7 @@ import (
 const (
 	methodCopies    = "codevs/session/copies"
 	methodPropose   = "codevs/session/propose"
+	methodDrop      = "codevs/session/drop"
 	methodProposals = "codevs/session/proposals"
 	methodReview    = "codevs/session/review"
 )
@@ -33,11 +34,12 @@ type proposalCopy struct {
 }
 
 // copies gives those of the change that was last taken back, or starts afresh from one file.
-func (s *sessions) copies(_ context.Context, p *sessionParams) (any, error) {
+func (s *sessions) copies(ctx context.Context, p *sessionParams) (any, error) {
 	session, err := s.find(p)
 	if err != nil {
 		return nil, err
 	}
+	s.takeBack(ctx, session)
 	var found []collab.Copy
 	if p.URI == "" {
 		found, err = session.Copies()
@@ -58,20 +60,54 @@ func (s *sessions) copies(_ context.Context, p *sessionParams) (any, error) {
 }
 
 func freshCopy(session collab.Session, uri string) ([]collab.Copy, error) {
-	path := diskPath(uri)
-	if path == "" {
-		return nil, jsonrpc2.Errorf(jsonrpc2.InvalidParams, "%s is not on disk", uri)
+	path, err := pathIn(session, uri)
+	if err != nil {
+		return nil, err
 	}
-	rel, err := filepath.Rel(session.Dir, realFile(path))
-	if err != nil || !filepath.IsLocal(rel) {
-		return nil, fmt.Errorf("%s is not in the session %s", path, session.Name)
-	}
-	c, err := session.Copy(filepath.ToSlash(rel))
+	c, err := session.Copy(path)
 	return []collab.Copy{c}, err
 }
 
-func propose(ctx context.Context, session collab.Session, p *sessionParams) (any, error) {
-	return session.Propose(ctx, p.Note)
+// pathIn returns the path in a session of the file at a URI.
+func pathIn(session collab.Session, uri string) (string, error) {
+	path := diskPath(uri)
+	if path == "" {
+		return "", jsonrpc2.Errorf(jsonrpc2.InvalidParams, "%s is not on disk", uri)
+	}
+	rel, err := filepath.Rel(session.Dir, realFile(path))
+	if err != nil || !filepath.IsLocal(rel) {
+		return "", fmt.Errorf("%s is not in the session %s", path, session.Name)
+	}
+	return filepath.ToSlash(rel), nil
+}
+
+// takeBack has the copies of a folder that is held here catch up with what is being typed, or with being gone.
+func (s *sessions) takeBack(ctx context.Context, session collab.Session) {
+	s.mu.Lock()
+	a := s.attached[session.Dir]
+	s.mu.Unlock()
+	if a != nil {
+		a.folder.TakeBack(ctx)
+	}
+}
+
+// endChange calls end on the change that was last taken back, once that has all the typing.
+func (s *sessions) endChange(ctx context.Context, p *sessionParams, end func(collab.Session) (any, error)) (any, error) {
+	session, err := s.find(p)
+	if err != nil {
+		return nil, err
+	}
+	s.takeBack(ctx, session)
+	defer s.takeBack(ctx, session)
+	return end(session)
+}
+
+func (s *sessions) propose(ctx context.Context, p *sessionParams) (any, error) {
+	return s.endChange(ctx, p, func(session collab.Session) (any, error) { return session.Propose(ctx, p.Note) })
+}
+
+func (s *sessions) drop(ctx context.Context, p *sessionParams) (any, error) {
+	return s.endChange(ctx, p, func(session collab.Session) (any, error) { return nil, session.Drop() })
 }
 
 type proposedFile struct {

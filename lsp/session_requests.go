@@ -45,21 +45,22 @@ const (
 
 // sessionParams has the fields of all requests about relays and folders.
 type sessionParams struct {
-	Folder   string      `json:"folder"`
-	Relay    string      `json:"relay"`
-	Reach    local.Reach `json:"reach"`
-	Link     string      `json:"link"`
-	Name     string      `json:"name"`
-	Account  string      `json:"account"`
-	Password string      `json:"password"`
-	Role     string      `json:"role"`
-	Guarded  bool        `json:"guarded"`
-	Target   string      `json:"target"`
-	Accept   bool        `json:"accept"`
-	Read     bool        `json:"read"`
-	URI      string      `json:"uri"`
-	Note     string      `json:"note"`
-	Number   uint64      `json:"number"`
+	Folder   string            `json:"folder"`
+	Relay    string            `json:"relay"`
+	Reach    local.Reach       `json:"reach"`
+	Link     string            `json:"link"`
+	Name     string            `json:"name"`
+	Account  string            `json:"account"`
+	Password string            `json:"password"`
+	Role     string            `json:"role"`
+	Guarded  bool              `json:"guarded"`
+	Target   string            `json:"target"`
+	Accept   bool              `json:"accept"`
+	Read     bool              `json:"read"`
+	URI      string            `json:"uri"`
+	Note     string            `json:"note"`
+	Number   uint64            `json:"number"`
+	Choice   collab.Resumption `json:"choice"`
 }
 
 func (p *sessionParams) password() (string, error) { return p.Password, nil }
@@ -206,8 +207,16 @@ func invite(ctx context.Context, session collab.Session, p *sessionParams) (any,
 	return map[string]string{"link": link}, err
 }
 
-func leave(ctx context.Context, session collab.Session, _ *sessionParams) (any, error) {
-	if err := session.Leave(ctx); err != nil {
+func (s *sessions) leave(ctx context.Context, p *sessionParams) (any, error) {
+	session, err := s.find(p)
+	if err != nil {
+		return nil, err
+	}
+	kept, err := session.End(ctx, collab.Leaving)
+	for _, n := range kept {
+		s.tell(n)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("cannot leave %s: %w", session.Name, err)
 	}
 	return nil, nil

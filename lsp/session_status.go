@@ -40,6 +40,9 @@ type folderStatus struct {
 	Documents    []string        `json:"documents"`
 	Participants []participant   `json:"participants"`
 	Owned        []ownedDocument `json:"owned"`
+	Paused       string          `json:"paused,omitzero"`
+	Kept         []collab.Kept   `json:"kept"`
+	Unproposed   []string        `json:"unproposed"`
 }
 
 type sessionStatus struct {
@@ -91,6 +94,13 @@ func (s *sessions) status() *sessionStatus {
 		f := folderStatus{
 			Folder: s.uriOf(dir), Relay: session.Relay, ID: session.ID, Name: session.Name,
 			State: a.folder.State(), Step: a.folder.Step(), Documents: []string{}, Participants: []participant{}, Owned: []ownedDocument{},
+			Paused: a.folder.Paused(), Kept: []collab.Kept{}, Unproposed: append([]string{}, a.folder.Unproposed()...),
+		}
+		if f.State == collab.Paused && !s.client.showsPauses {
+			f.State = collab.Offline // the nearest of the words that it knows
+		}
+		for _, k := range a.folder.Kept() {
+			f.Kept = append(f.Kept, collab.Kept{File: s.uriOf(k.File), Copy: s.uriOf(k.Copy)})
 		}
 		for _, uri := range slices.Sorted(maps.Keys(s.buffers)) {
 			if b := s.buffers[uri]; b.in == a {
