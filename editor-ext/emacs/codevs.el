@@ -41,12 +41,16 @@
   (when-let* ((root (locate-dominating-file dir ".codevs")))
     (cons 'transient root)))
 
-(defun codevs--start ()
-  "Connect the current buffer to the server."
+(defun codevs--prepare ()
+  "Set the current buffer up for the server."
   (add-hook 'project-find-functions #'codevs--project nil t)
   ;; A shared session needs to hear of each change at once.
   (setq-local eglot-send-changes-idle-time 0)
-  (add-hook 'eglot-managed-mode-hook #'codevs--managed nil t)
+  (add-hook 'eglot-managed-mode-hook #'codevs--managed nil t))
+
+(defun codevs--start ()
+  "Connect the current buffer to the server."
+  (codevs--prepare)
   (eglot-ensure))
 
 ;; Eglot has had both names for this option.
@@ -56,6 +60,69 @@
 (defclass codevs-server (eglot-lsp-server) ()
   :documentation "A connection to `codevs lsp'.")
 
+(cl-defmethod eglot-initialization-options ((_server codevs-server))
+  "Say that this file has commands for proposals, pauses and conflicts."
+  '(:proposals t :pauses t))
+
+(defvar codevs--kept nil "The file and the copy of the latest conflict.")
+
+(cl-defmethod eglot-handle-notification
+  ((_server codevs-server) (_method (eql codevs/session/didAsk)) &key text action file copy &allow-other-keys)
+  "Show TEXT with the command for its ACTION, and remember a FILE and its COPY.
+A question would take the keys of someone who is typing."
+  (when copy
+    (setq codevs--kept (mapcar #'eglot--uri-to-path (list file copy))))
+  (message "codevs: %s. %s." text
+           (pcase action
+             ("propose" "M-x codevs-propose sends it to the owners, and M-x codevs-drop drops it")
+             ("resume" "M-x codevs-resume has the choices")
+             ("compare" "M-x codevs-compare shows both")
+             (_ "codevs session proposals shows it"))))
+
+(defun codevs--request (method &rest params)
+  "Send the request METHOD with PARAMS about the joined folder of this buffer."
+  (let ((project (or (codevs--project default-directory) (user-error "This file is in no joined folder"))))
+    (eglot--signal-textDocument/didChange)
+    (jsonrpc-request (eglot--current-server-or-lose) method
+                     `(:folder ,(eglot--path-to-uri (cdr project)) ,@params))))
+
+(defun codevs-pause ()
+  "Stop sending and writing in this joined folder."
+  (interactive)
+  (codevs--request :codevs/session/pause))
+
+(defun codevs-resume ()
+  "End the pause of this joined folder."
+  (interactive)
+  (let ((choice (read-multiple-choice
+                 "Resume this folder"
+                 '((?t "take the session's files" "What would be lost is kept as FILE.local.")
+                   (?s "share my files" "They are sent as they are, and change for everyone.")))))
+    (codevs--request :codevs/session/resume :choice (if (eq (car choice) ?t) "take-session" "share"))))
+
+(defun codevs-add ()
+  "Share this file, though it is held back."
+  (interactive)
+  (codevs--request :codevs/session/add :uri (eglot--path-to-uri buffer-file-name)))
+
+(defun codevs-propose (note)
+  "Send your change to someone else's model to its owners, with NOTE."
+  (interactive "sNote for the owners: ")
+  (message "codevs: your change is proposal %s"
+           (plist-get (codevs--request :codevs/session/propose :note note) :seq)))
+
+(defun codevs-drop ()
+  "Drop your change to someone else's model."
+  (interactive)
+  (codevs--request :codevs/session/drop))
+
+(defun codevs-compare ()
+  "Compare the version of yours that was last set aside with the session's."
+  (interactive)
+  (pcase codevs--kept
+    (`(,file ,copy) (diff copy (find-file-noselect file)))
+    (_ (user-error "No version of yours has been set aside since Emacs started"))))
+
 (cl-defmethod eglot-handle-request :around
   ((_server codevs-server) (_method (eql workspace/applyEdit)) &rest _params)
   "Apply an edit of the server's, such as a colleague's typing, without asking."
@@ -63,7 +130,9 @@
         (eglot-confirm-server-initiated-edits nil)
         (inhibit-message t)             ; Eglot would announce each keystroke
         (message-log-max nil))
-    (cl-call-next-method)))
+    ;; The server merges what is on disk, so a file that has changed there is no reason to ask.
+    (cl-letf (((symbol-function 'ask-user-about-supersession-threat) #'ignore))
+      (cl-call-next-method))))
 
 (defun codevs--own-history (method fallback)
   "Ask the server for METHOD, or outside a shared session, run the command FALLBACK."
@@ -153,6 +222,21 @@
               font-lock-defaults '((("^\\s-*\\(\\w+\\)\\s-*$" 1 font-lock-keyword-face)
                                     ("^\\s-*\\([^=\n]+\\)=" 1 font-lock-variable-name-face))))
   (codevs--start))
+
+(defun codevs--share-companion ()
+  "Have this buffer edited live, if it is a file of a session that is no model.
+Eglot finds a server by the major mode, so it is told that of the models."
+  (when-let* (((string-match-p "\\.\\(md\\|ev\\|inc\\|csv\\)\\'" (downcase buffer-file-name)))
+              (project (codevs--project default-directory))
+              ((file-exists-p (expand-file-name ".codevs/session.json" (cdr project)))))
+    (codevs--prepare)
+    (setq-local eglot-stay-out-of '(flymake eldoc imenu xref company))
+    (let ((major-mode 'devs-mode))
+      (unless (eglot-current-server)
+        (apply #'eglot--connect (eglot--guess-contact)))
+      (eglot--maybe-activate-editing-mode))))
+
+(add-hook 'find-file-hook #'codevs--share-companion)
 
 (defun codevs--cdpp-p ()
   "Return whether this buffer is a .ma file that is not a Maya scene."

@@ -67,6 +67,20 @@ local function session_changed(_, status, context)
   end
 end
 
+-- A question would take the keys of someone who is typing, so a notice names its command.
+local hints = {
+  propose = ":CodevsPropose sends it to the owners, and :CodevsDrop drops it",
+  review = "codevs session proposals shows it",
+  resume = ":CodevsResume has the choices",
+  compare = ":CodevsCompare shows both",
+}
+local last_kept
+
+local function asked(_, question)
+  last_kept = question.copy and question or last_kept
+  vim.notify("codevs: " .. question.text .. ". " .. hints[question.action] .. ".", vim.log.levels.WARN)
+end
+
 local clients = {} -- the id of each workspace's client
 
 local function attach(event)
@@ -80,7 +94,8 @@ local function attach(event)
       root_dir = root,
       -- A shared session needs to hear of each change at once.
       flags = { debounce_text_changes = 0 },
-      handlers = { ["codevs/session/didChange"] = session_changed },
+      init_options = { proposals = true, pauses = true },
+      handlers = { ["codevs/session/didChange"] = session_changed, ["codevs/session/didAsk"] = asked },
       on_init = function(client)
         client.request("codevs/session/status", vim.empty_dict(), function() end)
       end,
@@ -89,9 +104,59 @@ local function attach(event)
   end
   if id then
     vim.lsp.buf_attach_client(event.buf, id)
-    vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
   end
 end
+
+local function attach_model(event)
+  attach(event)
+  vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
+end
+
+-- Sends a request about the joined folder of the current file.
+local function request(method, params, done)
+  local root = root_of(vim.api.nvim_buf_get_name(0))
+  local client = clients[root] and vim.lsp.get_client_by_id(clients[root])
+  if not client then
+    return vim.notify("codevs: this file is in no joined folder", vim.log.levels.WARN)
+  end
+  params.folder = vim.uri_from_fname(root)
+  client.request("codevs/session/" .. method, params, function(err, result)
+    if err then
+      vim.notify("codevs: " .. err.message, vim.log.levels.WARN)
+    elseif done then
+      done(result)
+    end
+  end)
+end
+
+local function command(name, run, options)
+  vim.api.nvim_create_user_command("Codevs" .. name, run, options or {})
+end
+
+command("Pause", function() request("pause", {}) end)
+command("Drop", function() request("drop", {}) end)
+command("Add", function() request("add", { uri = vim.uri_from_bufnr(0) }) end)
+command("Propose", function(given)
+  request("propose", { note = given.args }, function(step) vim.notify("codevs: your change is proposal " .. step.seq) end)
+end, { nargs = "*" })
+command("Resume", function()
+  local labels = {
+    ["take-session"] = "Take the session's files, and keep mine as FILE.local",
+    share = "Share my files as they are, for everyone",
+  }
+  vim.ui.select({ "take-session", "share" }, { prompt = "Resume this folder", format_item = function(choice) return labels[choice] end }, function(choice)
+    if choice then
+      request("resume", { choice = choice })
+    end
+  end)
+end)
+command("Compare", function()
+  if not last_kept then
+    return vim.notify("codevs: no version of yours has been set aside since Neovim started")
+  end
+  vim.cmd("tabedit " .. vim.fn.fnameescape(vim.uri_to_fname(last_kept.file)))
+  vim.cmd("vertical diffsplit " .. vim.fn.fnameescape(vim.uri_to_fname(last_kept.copy)))
+end)
 
 local group = vim.api.nvim_create_augroup("codevs", {})
 for filetype, language in pairs(languages) do
@@ -107,7 +172,7 @@ for filetype, language in pairs(languages) do
     nested = true,
   })
   vim.api.nvim_create_autocmd("FileType", { group = group, pattern = filetype, callback = function(event)
-    attach(event)
+    attach_model(event)
     vim.bo[event.buf].commentstring = language.comment
   end })
 end
@@ -118,7 +183,19 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   pattern = "*.[vV][pP][zZ]",
   callback = function(event)
     vim.bo[event.buf].filetype = "xml"
-    attach(event)
+    attach_model(event)
   end,
   nested = true,
+})
+
+-- The other files of a session are edited live too.
+vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
+  group = group,
+  pattern = { "*.[mM][dD]", "*.[eE][vV]", "*.[iI][nN][cC]", "*.[cC][sS][vV]" },
+  callback = function(event)
+    local root = root_of(vim.api.nvim_buf_get_name(event.buf))
+    if root and vim.fn.filereadable(root .. "/.codevs/session.json") == 1 then
+      attach(event)
+    end
+  end,
 })

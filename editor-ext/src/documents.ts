@@ -61,6 +61,16 @@ export async function showText(uri: string, keep: vscode.ViewColumn | undefined,
   return vscode.window.showTextDocument(vscode.Uri.parse(uri), { viewColumn, ...options });
 }
 
+/** Reports whether any tab shows a file, by itself or in a diff. */
+export function hasTab(uri: vscode.Uri): boolean {
+  return vscode.window.tabGroups.all.some(({ tabs }) => tabs.some(({ input }) => filesOf(input).some((shown) => shown.toString() === uri.toString())));
+}
+
+export function filesOf(input: vscode.Tab["input"]): vscode.Uri[] {
+  if (input instanceof vscode.TabInputTextDiff) return [input.original, input.modified];
+  return input instanceof vscode.TabInputText ? [input.uri] : [];
+}
+
 /** Closes the diffs whose right side is one that `matches`. */
 export async function closeDiffs(matches: (uri: vscode.Uri) => boolean): Promise<void> {
   const { tabGroups } = vscode.window;

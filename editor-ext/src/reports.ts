@@ -41,7 +41,7 @@ export class Reports {
     return vscode.window.withProgress(options, async (progress, cancellation) => {
       const token = randomUUID();
       // Cancelling the request itself would make the client drop the results so far.
-      const cancel = () => void this.server.notify("window/workDoneProgress/cancel", { token });
+      const cancel = () => this.server.tell("window/workDoneProgress/cancel", { token });
       let done = 0;
       cancellation.onCancellationRequested(cancel);
       const listener = (await this.server.start())?.onProgress(WorkDoneProgress.type, token, (step) => {

@@ -33,6 +33,10 @@ export class Server {
   readonly onEdit = this.editing.event;
   private readonly asked = new vscode.EventEmitter<Ask>();
   readonly onDidAsk = this.asked.event;
+  private readonly started = new vscode.EventEmitter<void>();
+  /** Fires when a server has started, which knows of no document but the models. */
+  readonly onDidStart = this.started.event;
+  private connected?: LanguageClient;
   private client?: Promise<LanguageClient | undefined>;
   private lastCrash = -Infinity;
 
@@ -46,6 +50,7 @@ export class Server {
       this.sessionsChanged,
       this.editing,
       this.asked,
+      this.started,
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (this.client && change.affectsConfiguration(pathSetting)) void this.restart();
       }),
@@ -81,10 +86,17 @@ export class Server {
     return client;
   }
 
-  /** Tells the server something, if it runs. */
-  async notify(method: string, params: object): Promise<void> {
-    const client = await this.client;
-    if (client?.isRunning()) await client.sendNotification(method, params);
+  /** Tells the server something, if it runs. Messages keep their order. */
+  tell(method: string, params: object): void {
+    if (this.connected?.isRunning()) this.connected.sendNotification(method, params).catch((error: unknown) => this.log.warn(messageOf(error)));
+  }
+
+  /**
+   * Revert File looks like typing in LSP, and as typing it would erase the others' work.
+   * After it the document is not dirty, so the server is told of each such change before it gets it.
+   */
+  announceReload({ document, reason }: vscode.TextDocumentChangeEvent): void {
+    if (!document.isDirty && reason === undefined) this.tell("codevs/session/willReload", { textDocument: { uri: document.uri.toString() } });
   }
 
   private async launch(): Promise<LanguageClient | undefined> {
@@ -105,12 +117,16 @@ export class Server {
     const client = new QuietClient("codevs", { command, args: ["lsp"] }, {
       documentSelector: models,
       outputChannel: this.log,
-      initializationOptions: { proposals: true },
+      initializationOptions: { proposals: true, pauses: true, reloads: true },
       initializationFailedHandler: () => false,
       middleware: {
         // The lens names the server's command, whose report would open in a browser.
         executeCommand: (command, args, next): unknown =>
           command === "codevs.run" ? vscode.commands.executeCommand("codevs.report.run", args[0]) : next(command, args),
+        didChange: (event, next) => {
+          this.announceReload(event);
+          return next(event);
+        },
         workspace: {
           handleApplyEdit: (params, next) => {
             const answer = Promise.resolve(next(params, CancellationToken.None));
@@ -135,6 +151,8 @@ export class Server {
       throw new Error(`The codevs server ${command} stopped while starting: ${messageOf(error)}`);
     });
     running = true;
+    this.connected = client;
+    this.started.fire();
     await client.sendRequest("codevs/session/status", {}); // the notifications follow
     return client;
   }

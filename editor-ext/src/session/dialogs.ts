@@ -96,7 +96,7 @@ export async function invite(server: Server, { folder, name }: Folder): Promise<
 }
 
 export async function leave(server: Server, { folder, name }: Folder): Promise<void> {
-  const detail = "Your files stay as they are. To come back you need a new invite.";
+  const detail = "Your files stay, and work that was not sent is kept beside them. To come back you need a new invite.";
   if (await vscode.window.showWarningMessage(`Leave the session ${name}?`, { modal: true, detail }, "Leave")) {
     await server.request("codevs/session/leave", { folder });
   }

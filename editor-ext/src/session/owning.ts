@@ -66,8 +66,10 @@ export function activateOwning(context: vscode.ExtensionContext, sessions: Sessi
 
   async function ask({ folder, text, action }: Ask): Promise<void> {
     if (action === "propose") {
-      if (await vscode.window.showWarningMessage(text, "Propose this change")) await startProposal(sessions.server, folder);
-    } else {
+      const choice = await vscode.window.showWarningMessage(text, "Propose this change", "Drop it");
+      if (choice === "Drop it") await sessions.server.request("codevs/session/drop", { folder });
+      else if (choice) await startProposal(sessions.server, folder);
+    } else if (action === "review") {
       void pending.refresh();
       if (await vscode.window.showInformationMessage(text, "Review")) await reviewer.showNext();
     }
@@ -78,7 +80,9 @@ export function activateOwning(context: vscode.ExtensionContext, sessions: Sessi
     const editor = vscode.window.activeTextEditor;
     const folder = sessions.folderOf(editor?.document);
     if (!folder) throw new Error("Open the shared file that you want changed first.");
-    return startProposal(sessions.server, folder.folder, editor);
+    // A copy that has the user's typing must not make way for an unchanged one.
+    const typedIn = folder.unproposed.some((file) => vscode.Uri.joinPath(vscode.Uri.parse(folder.folder), file).toString() === editor?.document.uri.toString());
+    return startProposal(sessions.server, folder.folder, typedIn ? undefined : editor);
   });
   command("session.send", (origin) => sendProposal(sessions.server, uriOf(origin)).then(() => pending.refresh()));
   command("session.review", (origin) => (origin && "role" in origin ? reviewer.show(origin) : reviewer.showNext()));

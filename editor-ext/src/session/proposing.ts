@@ -3,6 +3,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import { closeDiffs, sameUri } from "../documents";
 import type { Server } from "../server";
+import type { Folder } from "./protocol";
 
 const copiesDir = "/.codevs/refused/";
 
@@ -29,6 +30,14 @@ export async function startProposal(server: Server, folder: string, editor?: vsc
     const isNew = await vscode.workspace.fs.stat(left).then(() => false, () => true);
     await (isNew ? vscode.window.showTextDocument(right, options) : vscode.commands.executeCommand("vscode.diff", left, right, title, options));
   }
+}
+
+export async function dropChange(server: Server, { folder, unproposed }: Folder): Promise<void> {
+  if (unproposed.length === 0) throw new Error("You have no change that waits to be proposed.");
+  const detail = "Nobody else has it, so it cannot be brought back.";
+  if (!(await vscode.window.showWarningMessage(`Drop your change to ${unproposed.join(", ")}?`, { modal: true, detail }, "Drop"))) return;
+  await server.request("codevs/session/drop", { folder });
+  await closeDiffs((uri) => uri.path.includes(copiesDir));
 }
 
 /** Sends the proposal that a copy is part of. */

@@ -19,11 +19,19 @@ export interface Folder {
   relay: string;
   id: string;
   name: string;
-  state: "synced" | "sending" | "draft" | "offline" | "frozen";
+  state: "synced" | "sending" | "draft" | "offline" | "frozen" | "paused";
   step: number;
   documents: string[];
   participants: Participant[];
   owned: OwnedDocument[];
+  paused?: string;
+  kept: Kept[];
+  unproposed: string[];
+}
+
+export interface Kept {
+  file: string;
+  copy: string;
 }
 
 export interface OwnedDocument {
@@ -62,10 +70,10 @@ export interface Proposal {
   files: { from: string; to: string; before: string; after: string }[];
 }
 
-export interface Ask {
+export interface Ask extends Partial<Kept> {
   folder: string;
   text: string;
-  action: "propose" | "review";
+  action: "propose" | "review" | "resume" | "compare";
 }
 
 export interface Status {
@@ -118,6 +126,10 @@ export interface SessionRequests {
   "codevs/session/grant": [{ folder: string; target: string; account: string; read: boolean }, Step];
   "codevs/session/copies": [{ folder: string; uri?: string }, { copies: { file: string; uri: string; copy: string }[] }];
   "codevs/session/propose": [{ folder: string; note: string }, Step];
+  "codevs/session/drop": [{ folder: string }, null];
+  "codevs/session/pause": [{ folder: string }, null];
+  "codevs/session/resume": [{ folder: string; choice: "take-session" | "share" }, null];
+  "codevs/session/add": [{ folder: string; uri: string }, null];
   "codevs/session/proposals": [{ folder: string }, { proposals: Proposal[] }];
   "codevs/session/review": [{ folder: string; number: number; accept: boolean }, Step];
 }

@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient";
-import { sameUri } from "../documents";
+import { filesOf, hasTab, sameUri } from "../documents";
 import type { ModelRef } from "../protocol";
 import type { Server } from "../server";
 import type { Folder, Participant, Status } from "./protocol";
@@ -16,7 +16,7 @@ export function positionOf({ line, character }: Position): vscode.Position {
   return new vscode.Position(line, character);
 }
 
-function plain({ line, character }: vscode.Position): Position {
+export function plain({ line, character }: vscode.Position): Position {
   return { line, character };
 }
 
@@ -89,8 +89,8 @@ export class Sessions {
   }
 
   private dismiss({ input }: vscode.Tab): void {
-    if (this.folders.length > 0 && input instanceof vscode.TabInputText) {
-      void this.server.notify("codevs/session/didDismiss", { textDocument: { uri: input.uri.toString() } });
+    for (const uri of this.folders.length > 0 ? filesOf(input) : []) {
+      if (!hasTab(uri)) this.server.tell("codevs/session/didDismiss", { textDocument: { uri: uri.toString() } });
     }
   }
 
@@ -103,6 +103,6 @@ export class Sessions {
   private select(editor: vscode.TextEditor): void {
     if (editor !== vscode.window.activeTextEditor || !this.folderOf(editor.document)) return;
     const selections = editor.selections.map(({ anchor, active }) => ({ anchor: plain(anchor), active: plain(active) }));
-    void this.server.notify("codevs/session/didSelect", { textDocument: { uri: editor.document.uri.toString() }, selections });
+    this.server.tell("codevs/session/didSelect", { textDocument: { uri: editor.document.uri.toString() }, selections });
   }
 }

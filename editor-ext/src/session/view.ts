@@ -1,8 +1,9 @@
 import * as vscode from "vscode";
 import { messageOf } from "../server";
+import { sentence } from "./conflicts";
 import type { Follower } from "./follow";
 import { detailOf, type Matter, type Pending, titleOf } from "./pending";
-import type { Folder, Participant, Relay, Step } from "./protocol";
+import type { Folder, Kept, Participant, Relay, Step } from "./protocol";
 import { colourOf, type Sessions } from "./sessions";
 import { states } from "./status";
 
@@ -11,7 +12,8 @@ export type Row =
   | { role: "relay"; relay: Relay }
   | { role: "session"; session: Relay["sessions"][number]; folder?: Folder }
   | { role: "participant"; person: Participant; folder: Folder }
-  | { role: "history"; folder: Folder }
+  | { role: "history" | "paused" | "unproposed"; folder: Folder }
+  | { role: "kept"; kept: Kept }
   | { role: "step"; step: Step }
   | Matter;
 
@@ -37,7 +39,7 @@ export class SessionTree implements vscode.TreeDataProvider<Row> {
       this.changed,
       vscode.window.createTreeView("codevs.sessions", { treeDataProvider: this }),
       sessions.watch(() => sessions.folders.map(({ id, state }) => [id, state === "offline"]), () => this.refresh()),
-      sessions.watch(() => sessions.folders.map(lasting), redraw),
+      sessions.watch(() => sessions.folders.map((folder) => [lasting(folder), folder.paused, folder.kept, folder.unproposed]), redraw),
       sessions.watch(() => sessions.folders.map(({ step }) => step), () => this.refreshHistory()),
       sessions.onDidRegroup(redraw),
       follower.onDidChange(redraw),
@@ -77,7 +79,14 @@ export class SessionTree implements vscode.TreeDataProvider<Row> {
           if (!folder) return [];
           const history: Row = { role: "history", folder };
           this.histories.set(folder.folder, history);
-          return [...folder.participants.map((person): Row => ({ role: "participant", person, folder })), ...this.pending.of(folder.folder), history];
+          return [
+            ...(folder.paused ? [{ role: "paused", folder } as const] : []),
+            ...folder.kept.map((kept): Row => ({ role: "kept", kept })),
+            ...(folder.unproposed.length > 0 ? [{ role: "unproposed", folder } as const] : []),
+            ...folder.participants.map((person): Row => ({ role: "participant", person, folder })),
+            ...this.pending.of(folder.folder),
+            history,
+          ];
         }
         case "history":
           return (await server.request("codevs/session/history", { folder: row.folder.folder })).steps.map((step) => ({ role: "step", step }));
@@ -101,6 +110,8 @@ export class SessionTree implements vscode.TreeDataProvider<Row> {
   private describe(row: Row): Look {
     const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
     const icon = (id: string, colour?: string) => new vscode.ThemeIcon(id, colour ? new vscode.ThemeColor(colour) : undefined);
+    const warning = (id: string) => icon(id, "notificationsWarningIcon.foreground");
+    const run = (command: string) => ({ title: "Show", command: `codevs.session.${command}`, arguments: [row] });
     const list = (...parts: (string | false | undefined)[]) => parts.filter(Boolean).join(" · ");
     switch (row.role) {
       case "relay": {
@@ -141,8 +152,21 @@ export class SessionTree implements vscode.TreeDataProvider<Row> {
           tooltip: [...new Set([label, description, ...(row.role === "proposal" ? row.proposal.changes : [])])].join("\n"),
           iconPath: icon(row.role === "offer" ? "key" : "git-pull-request", row.stand === "asked" ? "notificationsInfoIcon.foreground" : undefined),
           contextValue: `${row.role} ${row.stand}`,
-          command: { title: "Show", command: "codevs.session.review", arguments: [row] },
+          command: run("review"),
         };
+      }
+      case "paused": {
+        const reason = row.folder.paused ?? "";
+        return { label: "Paused", description: reason, tooltip: sentence(reason), iconPath: warning("debug-pause"), command: run("resume") };
+      }
+      case "kept": {
+        const label = vscode.workspace.asRelativePath(vscode.Uri.parse(row.kept.copy), false);
+        const tooltip = "Your version, which the session did not take. Delete this file when you have what you need from it.";
+        return { label, description: "your version", tooltip, iconPath: warning("diff"), command: run("compare") };
+      }
+      case "unproposed": {
+        const label = `Your change to ${row.folder.unproposed.join(", ")}`;
+        return { label, description: "not proposed yet", iconPath: warning("git-pull-request-draft"), contextValue: "unproposed", command: run("openChange") };
       }
       case "history":
         return { id: `history ${row.folder.folder}`, label: "History", iconPath: icon("history"), collapsibleState: Collapsed };
