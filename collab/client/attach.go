@@ -19,8 +19,14 @@ func (f *Folder) bindDocuments(judged bool) {
 				d.detach(false)
 			}
 		}
-		if r := f.machine.OnDisk(d.path); judged && d.record == nil && r != nil && !f.paused() && !d.reload.dismissed {
+		if !judged || d.record != nil || f.paused() || d.reload.dismissed {
+			continue
+		}
+		if r := f.machine.OnDisk(d.path); r != nil {
 			d.attach(r)
+		} else if r = f.machine.MovedFrom(d.path, d.passed); r != nil {
+			d.attach(r)
+			f.inform("%s is now %s; open it there", d.path, r.File.Path)
 		}
 	}
 }
@@ -38,6 +44,7 @@ func (d *Document) attach(r *reconcile.Record) {
 	d.record, d.from, d.passed, f.attached[r] = r, nil, reconcile.Seen{}, append(f.attached[r], d)
 	d.reload = reload{announced: d.reload.announced, visited: visited}
 	d.buffer.Remote(ot.Diff(text, r.File.Text))
+	d.behindWhole = text != r.File.Text
 	d.wake.raise()
 	f.wakeSender.raise()
 }
@@ -53,7 +60,9 @@ func (d *Document) detach(closed bool) {
 		delete(f.attached, r)
 	}
 	if found, err := f.disk.read(d.path, r.Disk); err == nil && r.Disk.Path == d.path {
-		f.machine.Saved(r, found) // not every editor says so
+		if found.Text != r.Disk.Text {
+			f.machine.Saved(r, found) // not every editor says so
+		}
 	} else if err == nil && closed && f.machine.OnDisk(d.path) == nil && r.File.Path != "" && r.Knows(found.Text) {
 		f.machine.Discard(found.Content) // the file has moved, and a save of this buffer has left a copy behind
 	}
@@ -95,7 +104,12 @@ func (f *Folder) changed(r *reconcile.Record, op ot.Op, from *Document) {
 // A listener is a [Folder] as its machine sees it.
 type listener struct{ *Folder }
 
-func (l listener) Changed(r *reconcile.Record, op ot.Op) { l.changed(r, op, nil) }
+func (l listener) Changed(r *reconcile.Record, op ot.Op) {
+	for _, d := range l.attached[r] {
+		d.behindWhole = d.behindWhole || len(op) > 0 && !l.keystrokes
+	}
+	l.changed(r, op, nil)
+}
 
 func (l listener) Absorbed(r *reconcile.Record, old string) {
 	for _, d := range l.attached[r] {

@@ -126,7 +126,11 @@ func (c *checkouts) examine(m *reconcile.Machine, l *listing, s *reconcile.Surve
 		}
 		since := one.Since(recorded, now)
 		since.Dir, facts = one.dir, append(facts, since)
-		if paths := changed[one.dir]; len(paths) > 0 && (known || first) && !since.Switched && since.Busy == "" {
+		paths := changed[one.dir]
+		if len(paths) > 0 && since.Busy == "" && one.HasConflicts() {
+			since.Busy = "merge"
+		}
+		if len(paths) > 0 && (known || first) && !since.Switched && since.Busy == "" {
 			// If git cannot be run, only its reflog is known, and any work that is taken back then counts.
 			files, _ := one.Files(recorded.Commit, since, paths, func(p string) (string, bool) {
 				found, ok := l.Read[path.Join(one.dir, p)]

@@ -88,8 +88,9 @@ func (f *Folder) respectOwners() (clash error) {
 		} else if stays {
 			return nil
 		}
-		private.typing = ""
+		private.typing, f.keystrokes = "", true
 		f.replica.TakeBack(staying)
+		f.keystrokes = false
 		f.bindDocuments(false)
 	}
 	if private.typing != "" { // the user has erased it again

@@ -49,11 +49,12 @@ type Document struct {
 	done   chan struct{}
 
 	// Under Folder.mu.
-	buffer *buffer.Buffer
-	record *reconcile.Record // nil while it is not attached
-	from   *string           // a text that the buffer is known to come from, for when it is attached
-	passed reconcile.Seen    // the texts that it has had, and that the record does not know yet
-	reload reload
+	buffer      *buffer.Buffer
+	record      *reconcile.Record // nil while it is not attached
+	from        *string           // a text that the buffer is known to come from, for when it is attached
+	passed      reconcile.Seen    // the texts that it has had, and that the record does not know yet
+	reload      reload
+	behindWhole bool // among the changes that it lacks is one that was no live typing
 
 	edits    undo.Stack // of the record's file
 	undoings []*undoing
@@ -94,15 +95,15 @@ func (f *Folder) newDocument(b Buffer) *Document {
 		d.path = newSpeller(f.disk.root.FS()).spell(rel)
 	}
 	text, r := d.buffer.Text(), f.machine.OnDisk(d.path)
+	d.passed.Add(text)
 	switch {
 	case err == nil && found.Text == text, r != nil && r.Knows(text):
 		d.from = &text
 	case b.Loaded != nil:
 		d.from = new(tree.Normalize(source.Decode(b.Loaded).Text))
-	case errors.Is(err, fs.ErrNotExist) && r == nil:
+	case errors.Is(err, fs.ErrNotExist) && r == nil && f.machine.MovedFrom(d.path, d.passed) == nil:
 		d.from = new("") // if someone else makes a file of this name, both texts are new
 	}
-	d.passed.Add(text)
 	f.documents[d] = true
 	if err == nil && r != nil && !f.paused() && (found.Text == r.Disk.Text || f.machine.Saved(r, found)) {
 		d.attach(r) // otherwise the next round must first judge what is on disk
@@ -136,7 +137,12 @@ func (d *Document) typed(op ot.Op) {
 	if d.layout != nil {
 		d.layout.met = nil // it is about an older text
 	}
+	before := d.record.File.Text
 	d.folder.edit(d.record, op, d.path, d)
+	if met := d.buffer.Met(); met != nil && len(op) > 0 && d.behindWhole && d.layout == nil {
+		d.folder.machine.Remerge(d.record, d.path, before, *met)
+	}
+	d.behindWhole = d.behindWhole && !d.buffer.InStep()
 	d.keepLayout()
 	var passed reconcile.Seen
 	if _, holding := d.buffer.Waiting(); !holding { // or else some of those texts have typing that the journal lacks

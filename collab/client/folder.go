@@ -63,24 +63,25 @@ type Folder struct {
 	grace       time.Duration
 	beforeWrite func() error // an error stands for a crash
 
-	mu        sync.Mutex // guards all below, and documents; released by unlock
-	machine   *reconcile.Machine
-	replica   *replica.Replica // the machine's
-	documents map[*Document]bool
-	attached  map[*reconcile.Record][]*Document
-	checkouts checkouts
-	kept      []Kept
-	toldPause reconcile.Cause
-	running   bool // [Folder.Run] is watching the disk
-	presence  presence
-	saveError error // of the latest commit to the journal
-	online    bool  // a connection has caught up with the log
-	idle      int   // how often the sender has found nothing to send
-	waiters   []*waiter
-	frozen    bool
-	viewer    bool
-	guard     guard
-	ownership ownership
+	mu         sync.Mutex // guards all below, and documents; released by unlock
+	machine    *reconcile.Machine
+	replica    *replica.Replica // the machine's
+	documents  map[*Document]bool
+	attached   map[*reconcile.Record][]*Document
+	checkouts  checkouts
+	kept       []Kept
+	toldPause  reconcile.Cause
+	keystrokes bool // the replica is changing by live typing, or by taking typing back
+	running    bool // [Folder.Run] is watching the disk
+	presence   presence
+	saveError  error // of the latest commit to the journal
+	online     bool  // a connection has caught up with the log
+	idle       int   // how often the sender has found nothing to send
+	waiters    []*waiter
+	frozen     bool
+	viewer     bool
+	guard      guard
+	ownership  ownership
 
 	faults   map[stage][]string // what each stage could not do when it last ran
 	setAside bool               // some text could not be merged

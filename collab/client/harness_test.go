@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -31,14 +32,14 @@ type files map[string]string
 
 // A site is a relay that can be stopped, and started again at its address.
 type site struct {
-	*testing.T
+	testing.TB
 	config relay.Config
 	stop   func()
 	admin  string
 }
 
-func newSite(t *testing.T) *site {
-	s := &site{T: t, config: relay.Config{Data: t.TempDir(), Listen: "127.0.0.1:0"}}
+func newSite(t testing.TB) *site {
+	s := &site{TB: t, config: relay.Config{Data: t.TempDir(), Listen: "127.0.0.1:0"}}
 	s.start()
 	return s
 }
@@ -89,13 +90,17 @@ func (u *user) options() Options {
 
 func (s *site) host(start files) *user {
 	u := s.newUser(start)
-	_, err := u.home.Login(s.Context(), s.admin, "ana", password)
-	must(s, err)
-	f, err := u.home.Create(s.Context(), u.dir, "test", "", u.options())
-	must(s, err)
-	must(s, f.Close())
-	u.sync()
+	u.share()
 	return u
+}
+
+func (u *user) share() {
+	_, err := u.home.Login(u.Context(), u.admin, "ana", password)
+	must(u, err)
+	f, err := u.home.Create(u.Context(), u.dir, "test", "", u.options())
+	must(u, err)
+	must(u, f.Close())
+	u.sync()
 }
 
 func (u *user) session() Session {
@@ -106,14 +111,18 @@ func (u *user) session() Session {
 
 // invite returns someone who has joined from a folder with some files.
 func (u *user) invite(role string, start files) *user {
-	link, err := u.session().Invite(u.Context(), role, time.Hour)
-	must(u, err)
 	guest := u.newUser(start)
-	f, err := guest.home.Join(u.Context(), guest.dir, link, "ben", password, guest.options())
+	guest.join(u, role)
+	return guest
+}
+
+func (u *user) join(host *user, role string) {
+	link, err := host.session().Invite(u.Context(), role, time.Hour)
+	must(u, err)
+	f, err := u.home.Join(u.Context(), u.dir, link, "ben", password, u.options())
 	must(u, err)
 	_, err = f.Fetch(u.Context())
 	must(u, errors.Join(err, f.Close()))
-	return guest
 }
 
 // pair returns a host and a guest who share some files.
@@ -156,14 +165,32 @@ func (u *user) write(all files) {
 func (u *user) rename(from, to string) { must(u, os.Rename(u.path(from), u.path(to))) }
 func (u *user) remove(name string)     { must(u, os.Remove(u.path(name))) }
 
-func (u *user) files() files {
+func (u *user) files() files { return filesIn(u, u.dir) }
+
+// gitCommand runs git with none of the machine's settings.
+func gitCommand(dir, command string) *exec.Cmd {
+	cmd := exec.Command("git", append([]string{"-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "protocol.file.allow=always"}, strings.Fields(command)...)...)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1")
+	return cmd
+}
+
+func runGit(t testing.TB, dir string, commands ...string) {
+	t.Helper()
+	for _, command := range commands {
+		if out, err := gitCommand(dir, command).CombinedOutput(); err != nil {
+			t.Fatalf("git %s: %v\n%s", command, err, out)
+		}
+	}
+}
+
+func filesIn(t testing.TB, dir string) files {
 	all := files{}
-	disk := os.DirFS(u.dir)
-	must(u, fs.WalkDir(disk, ".", func(p string, entry fs.DirEntry, err error) error {
-		if p == stateDir {
+	disk := os.DirFS(dir)
+	must(t, fs.WalkDir(disk, ".", func(p string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && (p == stateDir || entry.Name() == ".git") {
 			return fs.SkipDir
 		}
-		if err == nil && entry.Type().IsRegular() {
+		if err == nil && entry.Type().IsRegular() && entry.Name() != ".git" {
 			raw, _ := fs.ReadFile(disk, p) // a folder that runs may remove it meanwhile
 			all[p] = string(raw)
 		}

@@ -106,7 +106,9 @@ func (x *exchange) announce(ctx context.Context) error {
 func (x *exchange) take(step wire.Step) error {
 	f := x.folder
 	x.expectOperation(step)
+	f.keystrokes = step.Typed && f.online
 	err := f.machine.Receive(step)
+	f.keystrokes = false
 	for d := range f.documents {
 		d.operand = nil
 	}

@@ -110,7 +110,7 @@ func openRelease(t *testing.T, name, from string) *user {
 	archive, err := zip.OpenReader(name)
 	must(t, err)
 	must(t, errors.Join(os.CopyFS(dir, archive), archive.Close()))
-	s := &site{T: t, config: relay.Config{Data: filepath.Join(dir, from), Listen: "127.0.0.1:0"}}
+	s := &site{TB: t, config: relay.Config{Data: filepath.Join(dir, from), Listen: "127.0.0.1:0"}}
 	if from != "relay" {
 		backup, err := os.Open(s.config.Data)
 		must(t, err)

@@ -156,7 +156,10 @@ func TestNoLinkIsFollowed(t *testing.T) {
 		t.Errorf("ben was told:\n%s", ben.notices)
 	}
 	outside.has(files{"a.devs": "outside"})
-	ben.has(files{".git/config.md": "hidden"})
+	ben.has(files{})
+	if raw, err := os.ReadFile(ben.path(".git/config.md")); string(raw) != "hidden" {
+		t.Errorf("the hidden file has %q: %v", raw, err)
+	}
 	ana.sync()
 	ana.has(sent)
 }

@@ -40,7 +40,18 @@ type Buffer struct {
 
 	flight *flight
 	ghost  []Edit // a request that the editor said it applied, and has not echoed
+
+	meeting *Meeting
 }
+
+// A Meeting is typing in a buffer that was behind.
+type Meeting struct {
+	Text          string // of the buffer before it
+	Behind, Typed ot.Op  // from there to the shared file, and to the buffer's text
+}
+
+// Met returns the meeting, if the typing that was last returned had one.
+func (b *Buffer) Met() *Meeting { return b.meeting }
 
 type change struct {
 	op   ot.Op
@@ -63,6 +74,9 @@ func (b *Buffer) Afresh() *Buffer { return New(b.version, b.raw, b.unit) }
 
 // Raw returns the latest text that the editor reported, with its line ends.
 func (b *Buffer) Raw() string { return b.raw }
+
+// InStep reports whether the editor has all the changes of the shared file.
+func (b *Buffer) InStep() bool { return b.flight == nil && len(b.behind) == 0 }
 
 // Version returns the latest version that the editor reported.
 func (b *Buffer) Version() int32 { return b.version }
@@ -90,6 +104,7 @@ func (b *Buffer) Changed(version int32, raw string, edits []source.Edit) ot.Op {
 	b.held = append(b.held, change{normalizeEdits(b.raw, b.Text(), text, edits), text})
 	b.version, b.raw = version, raw
 	if b.flight != nil && !b.flight.answered {
+		b.meeting = nil
 		return nil
 	}
 	return b.settle(false)
@@ -135,6 +150,7 @@ func (b *Buffer) GiveUp() ot.Op { return b.settle(true) }
 func (b *Buffer) recall() { b.behind, b.flight = ot.Compose(b.flight.op, b.behind), nil }
 
 func (b *Buffer) settle(giveUp bool) (typed ot.Op) {
+	b.meeting = nil
 	var dropped []Edit
 	if f := b.flight; f != nil {
 		if e, ok := b.findEcho(f.edits, true); ok {
@@ -157,12 +173,19 @@ func (b *Buffer) settle(giveUp bool) (typed ot.Op) {
 
 // takeTyping counts the first n held changes as the user's. There is no flight.
 func (b *Buffer) takeTyping(n int) (typed ot.Op) {
+	met := Meeting{Text: b.text, Behind: b.behind}
 	for _, c := range b.held[:n] {
+		if len(met.Behind) > 0 {
+			met.Typed = ot.Compose(met.Typed, c.op)
+		}
 		var op ot.Op
 		b.behind, op = ot.Transform(b.behind, c.op)
 		b.text, typed = c.text, ot.Compose(typed, op)
 	}
-	b.held = append(b.held[:0], b.held[n:]...)
+	b.held, b.meeting = append(b.held[:0], b.held[n:]...), nil
+	if len(met.Typed) > 0 {
+		b.meeting = &met
+	}
 	return typed
 }
 
@@ -181,5 +204,9 @@ func (b *Buffer) takeEcho(e echo) (typed ot.Op) {
 	b.flight, b.ghost, b.text = nil, nil, e.text
 	b.held = b.held[e.last-e.first:]
 	b.held[0].op = ot.Diff(e.text, b.held[0].text)
-	return ot.Compose(typed, b.takeTyping(len(b.held)))
+	rest := b.takeTyping(len(b.held))
+	if len(typed) > 0 {
+		b.meeting = nil // it would not be about all the typing
+	}
+	return ot.Compose(typed, rest)
 }

@@ -48,6 +48,12 @@ func (r *Repository) Ignored(paths []string) ([]string, error) {
 	return strings.FieldsFunc(string(out), func(r rune) bool { return r == 0 }), err
 }
 
+// HasConflicts reports whether git has left conflict markers, as git stash pop can without any merge in progress.
+func (r *Repository) HasConflicts() bool {
+	out, _ := r.run("", "ls-files", "--unmerged") // if git cannot say, the other evidence must do
+	return len(out) > 0
+}
+
 // A blob is a file in git. The zero value stands for none.
 type blob struct{ id, text string }
 

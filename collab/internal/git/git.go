@@ -145,13 +145,19 @@ func (r *Repository) Since(recorded reconcile.Head, now State) *reconcile.Checko
 		stays := strings.HasPrefix(rest, from)
 		switch {
 		case command == "commit", command == "commit (amend)", command == "commit (initial)", command == "Branch":
-		case command == "checkout" && stays:
+		case command == "checkout" && stays && !toItself(message):
 		default:
 			c.Rewrote, moved = true, moved || !stays
 		}
 	}
 	c.Switched = moved && recorded.Branch != now.Branch
 	return c
+}
+
+// toItself reports a "checkout: moving from main to main", which is of use only with --force.
+func toItself(message string) bool {
+	words := strings.Fields(message)
+	return len(words) == 6 && words[3] == words[5]
 }
 
 // reflog returns the entries between two sizes of the reflog, or "" if it has been rewritten since.

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -98,6 +99,50 @@ func TestTwoTypistsGetAnEntryEach(t *testing.T) {
 	if before, after := shown.Before[0].Text, shown.After[0].Text; shown.First != 2 || shown.Seq != 36 ||
 		before == after || strings.Replace(after, anas, "", 1) != before {
 		t.Errorf("step 4 shows %+v", shown)
+	}
+}
+
+func (l *log) erase(author, text string) {
+	l.append(author, true, tree.Change{Text: ot.Op{{Keep: strings.Index(l.text, text), Delete: len(text)}}})
+}
+
+func TestTheLogHidesNothingThatOthersSaw(t *testing.T) {
+	l := newLog(t, aircraft)
+	l.typeBefore("ana", "  self.go", "  out tax: real\n")
+	l.erase("ben", "  out tax: real\n")
+	l.typeBefore("ben", "  self.go", "  out tax: real\n")
+	l.wantEntries("Aircraft", "1 ana added coupled Aircraft", "2 ana added output tax to Aircraft",
+		"3 ben removed output tax from Aircraft", "4 ben added output tax to Aircraft")
+	shown, err := l.Show(2)
+	l.must(err)
+	if !strings.Contains(shown.After[0].Text, "tax") || strings.Contains(shown.Before[0].Text, "tax") {
+		t.Errorf("step 2 shows %+v", shown)
+	}
+}
+
+func TestRevert(t *testing.T) {
+	l := newLog(t, aircraft)
+	l.save("ben", "= 3", "= 4")
+	l.save("cy", "  in go\n", "  in go\n  in stop\n")
+	revert := func(seq uint64) error {
+		shown, err := l.Show(seq)
+		l.must(err)
+		changes, err := Revert(l.files.Files(), shown)
+		for _, c := range changes {
+			l.append("ana", false, c)
+		}
+		return err
+	}
+	want := strings.ReplaceAll(l.text, "= 4", "= 3")
+	l.must(errors.Join(revert(2), revert(2)))
+	if l.text != want || len(l.steps) != 4 {
+		t.Errorf("after %d steps: %s", len(l.steps), l.text)
+	}
+	l.save("ben", "= 3", "= 5")
+	for _, seq := range []uint64{1, 2} {
+		if err := revert(seq); !errors.As(err, new(Refusal)) {
+			t.Errorf("step %d has later work on top of it: %v", seq, err)
+		}
 	}
 }
 

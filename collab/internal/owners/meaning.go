@@ -17,7 +17,7 @@ import (
 // another declaration of that name. A `func min` would be handed the private
 // arguments of each call of min in a sealed model. Such a step is refused.
 //
-// Of a file that the actor cannot read, every name counts as used. Otherwise a
+// Of a file that the actor cannot read, every built-in counts as used. Otherwise a
 // refusal would tell what the file uses, and a client could not foresee it.
 
 // declared returns the names that a step may have brought into a package, or moved up in it.
@@ -75,19 +75,15 @@ func (v view) namesakes(names map[string]bool) map[fullName][]namesake {
 func (j *judge) keepMeanings(names map[string]bool, before, after view) {
 	was := before.namesakes(names)
 	for name, now := range after.namesakes(names) {
-		var means string
-		var protected bool
+		var means, user string
 		switch old := was[name]; {
 		case len(old) == 0 && check.Predeclared(name.name):
-			means = "the built-in " + name.name
-		case len(old) > 0 && old[0].loose == 1 && after.displaces(old[0], now):
-			means, protected = "a declaration in "+old[0].path, j.foreign(j.table[old[0].file].Readers.Master())
-		default:
-			continue
-		}
-		user := j.user(name, before)
-		if protected {
-			user = was[name][0].path
+			means, user = "the built-in "+name.name, j.user(name, before, true)
+		case len(old) == 0 || old[0].loose == 0 || !after.displaces(old[0], now):
+		case j.foreign(j.table[old[0].file].Readers.Master()):
+			means, user = "its own "+name.name, old[0].path
+		default: // anyone may edit that declaration, so a sealed file gains nothing by counting here
+			means, user = "the "+name.name+" of "+old[0].path, j.user(name, before, false)
 		}
 		if user != "" {
 			j.objections = append(j.objections, Objection{File: now[0].file, Clash: true,
@@ -104,11 +100,12 @@ func (v view) displaces(old namesake, now []namesake) bool {
 }
 
 // user names an owned declaration or a sealed file of someone else's that may use a name, or returns "".
-func (j *judge) user(name fullName, v view) string {
+// Files that the actor cannot read count all, or not at all.
+func (j *judge) user(name fullName, v view, hidden bool) string {
 	for _, id := range slices.Sorted(maps.Keys(v.table)) {
 		f, file := v.table[id], j.files(id)
 		switch {
-		case checker.PackageOf(file.Path) != name.pkg:
+		case checker.PackageOf(file.Path) != name.pkg, f.Hidden(j.actor.Name) && !hidden:
 		case f.Hidden(j.actor.Name), j.foreign(f.Readers.Master()) && mentions(file.Text, name.name):
 			return file.Path
 		default:

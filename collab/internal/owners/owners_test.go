@@ -9,6 +9,7 @@ import (
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/model/seal"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -98,6 +99,42 @@ const (
 	asIs   = "Card:ana,cy"
 	asFile = ":ana limit:ana Card:ana"
 )
+
+func TestNobodyChangesWhatAnothersNameMeans(t *testing.T) {
+	const (
+		owned  = "const base = 1\n\natomic Card {\n  owner ana\n  param fee: real = min(base, 2)\n}\n"
+		sealed = "func secret(): int { return 1 }\natomic Safe { param n = secret() }\n"
+	)
+	for name, c := range map[string]struct{ hers, path, text, refusal string }{
+		"a built-in that she uses":      {"m.devs", "z.devs", "func min(a: real, b: real): real { return a }", "hide the built-in min from Card"},
+		"a built-in type":               {"m.devs", "z.devs", "type real = int", "hide the built-in real from Card"},
+		"one that she does not use":     {"m.devs", "z.devs", "const max = 1", ""},
+		"in another package":            {"m.devs", "lib/z.devs", "const min = 1", ""},
+		"a namesake that would win":     {"m.devs", "a.devs", "const base = 2", "hide the base of m.devs from Card"},
+		"a namesake that would lose":    {"m.devs", "z.devs", "const base = 2", ""},
+		"any built-in, beside a seal":   {"m.sealed.devs", "z.devs", "const max = 1", "from m.sealed.devs"},
+		"a private name":                {"m.sealed.devs", "a.devs", "func secret(): int { return 2 }", "hide its own secret"},
+		"a private name, with an owner": {"m.sealed.devs", "z.devs", "owner ben\nfunc secret(): int { return 2 }", "hide its own secret"},
+		"another name, beside a seal":   {"m.sealed.devs", "a.devs", "const minimum = 1", ""},
+	} {
+		d := &desk{t, Table{}, new(tree.Tree)}
+		d.must("ana", tree.Change{File: "F", Create: true, Path: c.hers, Text: ot.Diff("", map[string]string{"m.devs": owned, "m.sealed.devs": sealed}[c.hers])})
+		change := tree.Change{File: "G", Create: true, Path: c.path, Text: ot.Diff("", c.text)}
+		if got := d.try("ben", change); !strings.Contains(got, c.refusal) || (got == "") != (c.refusal == "") {
+			t.Errorf("%s: got %q", name, got)
+		} else if got != "" {
+			d.must("ana", change) // it is hers to decide
+		}
+	}
+}
+
+func TestAnInterfaceIsNoSealedText(t *testing.T) {
+	d := &desk{t, Table{}, new(tree.Tree)}
+	d.must("ana", tree.Change{File: "F", Create: true, Path: "m.sealed.devs", Text: ot.Diff("", models)})
+	if got := d.try("ana", tree.Change{File: "F", Text: ot.Diff(models, seal.Header)}); !strings.Contains(got, "its own interface") {
+		t.Errorf("got %q", got)
+	}
+}
 
 func TestWhoMayChangeWhat(t *testing.T) {
 	for name, c := range map[string]struct{ text, author, old, now, refusal, holdings string }{

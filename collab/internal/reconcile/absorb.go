@@ -48,8 +48,8 @@ func (c *change) versions(git checkouts) merge.Versions {
 	if c.pending != nil && c.pending.Path != "" {
 		v.SessionHad = append(v.SessionHad, c.pending.Text)
 	}
-	if e := c.editor; e.overwritten && len(e.open) == 0 && !file.Staged { // the editor may have saved its buffer over our write
-		v.Base, v.SessionHad = e.text, append(v.SessionHad, c.Disk.Text)
+	if e := c.editor; e.shared != nil && !file.Staged { // the editor may have saved its buffer over our write
+		v.Base, v.SessionHad = *e.shared, append(v.SessionHad, c.Disk.Text)
 	}
 	return v
 }
@@ -63,6 +63,8 @@ func (c *change) merged(git checkouts) merged {
 
 func (m *Machine) absorbText(c *change, git checkouts) {
 	r, found := c.Record, c.found
+	r.Disk.Encoding, r.Disk.LineEnd, r.Disk.Mode = found.Encoding, found.LineEnd, found.Mode // for a copy that is set aside
+	m.touch(r)
 	switch {
 	case found.Text == r.Disk.Text:
 		m.setDisk(r, found.Content, found.Stamp)
@@ -93,14 +95,14 @@ func (m *Machine) absorbText(c *change, git checkouts) {
 func (m *Machine) rebase(r *Record, found Reading) {
 	e := &r.editor
 	switch {
-	case !e.attached:
+	case e.attached == "":
 		e.oldest = nil
 	case e.oldest == nil:
 		e.oldest = new(r.Disk.Text)
 	}
-	e.loadedAt = 0 // an editor is right to say that this file is newer
+	e.shared, e.loadedAt = nil, 0 // an editor is right to say that this file is newer
 	if len(e.open) == 0 {
-		e.text, e.unsaved, e.overwritten, e.seen.sinceSave = "", false, false, 0
+		e.forgetUnsaved()
 	}
 	m.setDisk(r, found.Content, found.Stamp)
 }

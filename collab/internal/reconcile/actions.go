@@ -183,6 +183,9 @@ func (m *Machine) written(r *Record, c Content) {
 	if r.Disk.Path == "" {
 		r.name = r.pending.Path
 	}
-	e.overwritten, r.replace = e.unsaved, false
+	if e.unsaved && e.shared == nil {
+		e.shared = new(e.text)
+	}
+	r.replace = false
 	m.setDisk(r, c, Stamp{})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/codevs-lang/codevs/collab/internal/buffer"
 	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 )
@@ -16,14 +17,20 @@ type editor struct {
 	oldest   *string // the oldest text that an editor may have loaded, if that is not the one on disk
 	loadedAt int64   // the time of the file when it had that text
 
-	attached    bool // a buffer was opened, and its user has not closed it
-	unsaved     bool // its text is not the one that it last loaded or saved
-	overwritten bool // we have written the file since
+	attached string // the path at which a buffer was opened, if its user has not closed it
+	unsaved  bool   // its text is not the one that it last loaded or saved
 
-	// These are not in the journal.
-	open    []string // the paths of the buffers that are open now
-	untaken Seen     // the texts that were on disk during a pause
+	// shared is the buffer's text when we first wrote the file over an unsaved buffer.
+	// What is on disk now, and what the editor may yet save, both come from it.
+	shared *string
+
+	// untaken holds the texts that were on disk during a pause. They come from no known base.
+	untaken Seen
+
+	open []string // the paths of the buffers that are open now; not in the journal
 }
+
+func (e *editor) forgetUnsaved() { e.text, e.unsaved, e.shared, e.seen.sinceSave = "", false, nil, 0 }
 
 // IsOpen reports whether an editor has the file on disk open, which is then the editor's to write.
 func (r *Record) IsOpen() bool { return slices.Contains(r.editor.open, r.Disk.Path) }
@@ -31,6 +38,17 @@ func (r *Record) IsOpen() bool { return slices.Contains(r.editor.open, r.Disk.Pa
 // Knows reports whether text is one that the file has had here, on disk or in a buffer.
 func (r *Record) Knows(text string) bool {
 	return text == r.File.Text || text == r.Disk.Text || r.editor.seen.Has(text)
+}
+
+// MovedFrom returns the record of a file that has moved away under a buffer at
+// path, or nil. The buffer must have had a text of that file.
+func (m *Machine) MovedFrom(path string, had Seen) *Record {
+	for _, r := range m.records {
+		if r.editor.attached == path && r.File.Path != "" && had.meets(r.editor.seen) {
+			return r
+		}
+	}
+	return nil
 }
 
 // A Buffer is an editor's text of a file.
@@ -53,7 +71,10 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 		result := mergeInto(r, b.Path, merge.Versions{Base: *b.From, Yours: b.Text})
 		result.typed = true
 		m.take(r, b.Path, result)
-	case !r.Knows(b.Text):
+	case r.Knows(b.Text):
+	case e.untaken != Seen{}:
+		m.setAside(r, b.Path, b.Text, b.Path+" was edited while this folder was paused, and it is not known from which version")
+	default:
 		base := r.Disk.Text
 		if e.oldest != nil {
 			base = *e.oldest
@@ -62,11 +83,11 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 	}
 	switch {
 	case b.Text == r.Disk.Text || b.From != nil && *b.From == r.Disk.Text:
-		e.oldest, e.overwritten, e.seen.sinceSave = nil, false, 0
+		e.oldest, e.shared, e.seen.sinceSave = nil, nil, 0
 	case e.oldest != nil && e.loadedAt != 0 && e.loadedAt < r.Disk.Modified:
 		modified = e.loadedAt
 	}
-	e.attached, e.open = true, append(e.open, b.Path)
+	e.attached, e.open, e.untaken = b.Path, append(e.open, b.Path), Seen{}
 	m.Typed(r, b.Text, Seen{})
 	return modified
 }
@@ -84,10 +105,13 @@ func (r *Record) sessionHad() []string {
 func (m *Machine) Typed(r *Record, text string, passed Seen) {
 	e := &r.editor
 	e.seen.addAllUnsaved(passed.hashes)
-	clean := text == r.Disk.Text && !e.overwritten && e.seen.sinceSave == 0
+	clean := text == r.Disk.Text && e.shared == nil && e.seen.sinceSave == 0
 	if e.unsaved && text != e.text || !e.unsaved && !clean {
 		e.text, e.unsaved = text, true
 		e.seen.addUnsaved(text)
+	}
+	if text == r.File.Text {
+		e.shared = nil // the buffer has all that is on disk again
 	}
 	m.unsaved[r] = true
 }
@@ -106,10 +130,10 @@ func (m *Machine) Saved(r *Record, found Reading) bool {
 	if age < 0 {
 		return false
 	}
-	if e.overwritten && found.Text != r.Disk.Text && len(e.open) == 0 {
+	if e.shared != nil && found.Text != r.Disk.Text && len(e.open) == 0 {
 		m.tellStaleSave(found.Path)
 	}
-	e.oldest, e.overwritten, e.seen.sinceSave = nil, false, age
+	e.oldest, e.shared, e.seen.sinceSave = nil, nil, age
 	if hashOf(e.text) == hashOf(found.Text) && age == 0 {
 		e.text, e.unsaved = "", false
 	}
@@ -128,14 +152,14 @@ func (m *Machine) Detach(r *Record, path string, closed bool) {
 	e := &r.editor
 	at := slices.Index(e.open, path)
 	e.open = slices.Delete(e.open, at, at+1)
-	if e.unsaved && e.text == r.Disk.Text && !e.overwritten || closed && len(e.open) == 0 {
+	if e.unsaved && e.text == r.Disk.Text && e.shared == nil || closed && len(e.open) == 0 {
 		if e.unsaved {
 			r.had.Add(e.text)
 		}
-		e.text, e.unsaved, e.overwritten, e.seen.sinceSave = "", false, false, 0
+		e.forgetUnsaved()
 	}
 	if closed && len(e.open) == 0 {
-		e.attached, e.oldest = false, nil
+		e.attached, e.oldest = "", nil
 	}
 	m.touch(r)
 }
@@ -147,6 +171,14 @@ func (m *Machine) Edit(r *Record, op ot.Op, path string) {
 	}
 	m.revive(r, path)
 	m.touch(r)
+}
+
+// Remerge follows [Machine.Edit] for typing that met a change which had arrived whole, and which its
+// typist had not seen. Transforming could splice the two. session is the file's text before the typing.
+func (m *Machine) Remerge(r *Record, path, session string, met buffer.Meeting) {
+	yours, _ := met.Typed.Apply(met.Text) // it was made for that
+	text, conflicts := merge.Typing(path, merge.Versions{Base: met.Text, Session: session, Yours: yours}, met.Behind, met.Typed)
+	m.take(r, path, merged{yours, text, conflicts, true})
 }
 
 // revive brings back a deleted file that has new text.

@@ -14,6 +14,7 @@ const (
 	keyFolder, keyAsides, keySecrets = "folder", "asides", "secrets"
 
 	keyRecord, keyDisk, keyPending = "entry/", "disk/", "pending/"
+	keyShared, keyUntaken          = "shared/", "untaken/"
 	keyOldest, keyBuffer, keySeen  = "earlier/", "maybe/", "seen/"
 )
 
@@ -27,12 +28,12 @@ type savedRecord struct {
 	Mine    bool     `json:"mine,omitzero"`
 	Others  bool     `json:"others,omitzero"`
 
-	Oldest      bool  `json:"earlier,omitzero"` // there is such a text, though it may be empty
-	LoadedAt    int64 `json:"loadedAt,omitzero"`
-	Attached    bool  `json:"attached,omitzero"`
-	Unsaved     bool  `json:"unsaved,omitzero"`
-	Overwritten bool  `json:"overwritten,omitzero"`
-	SinceSave   int   `json:"sinceSave,omitzero"`
+	Oldest    bool   `json:"earlier,omitzero"` // there is such a text, though it may be empty
+	LoadedAt  int64  `json:"loadedAt,omitzero"`
+	Attached  string `json:"attached,omitzero"`
+	Unsaved   bool   `json:"unsaved,omitzero"`
+	Shared    bool   `json:"shared,omitzero"`
+	SinceSave int    `json:"sinceSave,omitzero"`
 }
 
 type savedAside struct {
@@ -51,7 +52,7 @@ func (m *Machine) Save(values map[string]string) error {
 	}
 	for r := range m.unsaved { // first, as after a reset another record has the name
 		if r.savedAs != "" {
-			for _, key := range []string{keyRecord, keyDisk, keyPending, keyOldest, keyBuffer, keySeen} {
+			for _, key := range []string{keyRecord, keyDisk, keyPending, keyOldest, keyBuffer, keySeen, keyShared, keyUntaken} {
 				values[key+string(r.savedAs)] = ""
 			}
 		}
@@ -64,11 +65,15 @@ func (m *Machine) Save(values map[string]string) error {
 		id, e := string(r.File.ID), &r.editor
 		values[keyRecord+id] = encode(savedRecord{
 			r.Disk, r.name, r.pending, r.orphan, r.replace, r.public, r.mine, r.others,
-			e.oldest != nil, e.loadedAt, e.attached, e.unsaved, e.overwritten, e.seen.sinceSave,
+			e.oldest != nil, e.loadedAt, e.attached, e.unsaved, e.shared != nil, e.seen.sinceSave,
 		})
 		values[keyDisk+id], values[keyBuffer+id], values[keySeen+id] = r.Disk.Text, e.text, e.seen.hashes
+		values[keyUntaken+id] = e.untaken.hashes
 		if r.pending != nil {
 			values[keyPending+id] = r.pending.Text
+		}
+		if e.shared != nil {
+			values[keyShared+id] = *e.shared
 		}
 		if e.oldest != nil {
 			values[keyOldest+id] = *e.oldest
@@ -126,8 +131,8 @@ func (m *Machine) load(r *Record, values map[string]string) error {
 		File: r.File, Disk: s.Disk, name: s.Name, pending: s.Pending, savedAs: r.File.ID,
 		orphan: s.Orphan, replace: s.Replace, public: s.Public, mine: s.Mine, others: s.Others,
 		editor: editor{
-			text: values[keyBuffer+id], seen: Seen{values[keySeen+id], s.SinceSave},
-			loadedAt: s.LoadedAt, attached: s.Attached, unsaved: s.Unsaved, overwritten: s.Overwritten,
+			text: values[keyBuffer+id], seen: Seen{values[keySeen+id], s.SinceSave}, untaken: Seen{hashes: values[keyUntaken+id]},
+			loadedAt: s.LoadedAt, attached: s.Attached, unsaved: s.Unsaved,
 		},
 	}
 	r.Disk.Text, m.stale[r] = values[keyDisk+id], true
@@ -137,6 +142,9 @@ func (m *Machine) load(r *Record, values map[string]string) error {
 	}
 	if r.pending != nil {
 		r.pending.Text = values[keyPending+id]
+	}
+	if s.Shared {
+		r.editor.shared = new(values[keyShared+id])
 	}
 	if s.Oldest {
 		r.editor.oldest = new(values[keyOldest+id])
@@ -158,7 +166,7 @@ func (m *Machine) migrate(r *Record) {
 	}
 	e.seen.Add(r.Disk.Text)
 	if e.text != "" && e.text != r.Disk.Text {
-		e.attached, e.unsaved = true, true
+		e.attached, e.unsaved = r.Disk.Path, true
 		e.seen.addUnsaved(e.text)
 	}
 	m.noteSecrets(r.Disk)

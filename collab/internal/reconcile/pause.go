@@ -77,6 +77,7 @@ func (m *Machine) Decide(s *Survey, facts Facts) (wait time.Duration, faults []e
 		if pause.Cause != "" {
 			for _, c := range s.edited { // an editor may load this text, and must not be taken to have typed it
 				c.editor.untaken.Add(c.found.Text)
+				m.unsaved[c.Record] = true
 			}
 			m.setPause(pause)
 			return 0, nil
@@ -145,10 +146,10 @@ func (m *Machine) takeSession(s *Survey) {
 		m.moveAside(found.Content, fmt.Sprintf("the session has no %s", found.Path))
 	}
 	for _, c := range s.edited {
+		m.rebase(c.Record, c.found)
 		if c.found.Text != c.File.Text {
 			m.setAside(c.Record, c.found.Path, c.found.Text, fmt.Sprintf("%s is the session's again", c.found.Path))
 		}
-		m.rebase(c.Record, c.found)
 		c.replace = true
 	}
 	for _, c := range s.moved {

@@ -46,8 +46,9 @@ func (s *Seen) trim() {
 }
 
 // age returns how many texts have come after the first time of text among the last n, or -1 if it is not among them.
-func (s *Seen) age(text string, n int) int {
-	hash := hashOf(text)
+func (s *Seen) age(text string, n int) int { return s.ageOfHash(hashOf(text), n) }
+
+func (s *Seen) ageOfHash(hash string, n int) int {
 	for at := len(s.hashes) - n*hashSize; at < len(s.hashes); at += hashSize {
 		if s.hashes[at:at+hashSize] == hash {
 			return (len(s.hashes)-at)/hashSize - 1
@@ -60,3 +61,8 @@ func (s *Seen) age(text string, n int) int {
 func (s *Seen) Has(text string) bool { return s.age(text, len(s.hashes)/hashSize) >= 0 }
 
 func (s *Seen) hasUnsaved(text string) bool { return s.age(text, s.sinceSave) >= 0 }
+
+// meets reports whether the first text of s is among other's.
+func (s *Seen) meets(other Seen) bool {
+	return s.hashes != "" && other.ageOfHash(s.hashes[:hashSize], len(other.hashes)/hashSize) >= 0
+}

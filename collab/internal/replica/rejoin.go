@@ -2,13 +2,9 @@ package replica
 
 import (
 	"errors"
-	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
-	"github.com/codevs-lang/codevs/model/source"
 )
 
 // An origin says how some work was done, and so how it merges with the others'.
@@ -87,18 +83,19 @@ func (r *Replica) rejoin(f *File) error {
 	if err != nil {
 		return err
 	}
-	merged, conflicts := merge.Merge(f.Name(), merge.Versions{Base: k.base, Session: session, Yours: yours, SessionHad: k.had})
-
-	// The keystrokes themselves place the cursors and the undo better than a
-	// difference does. And two people who type into one sentence are in no conflict.
+	v := merge.Versions{Base: k.base, Session: session, Yours: yours, SessionHad: k.had}
+	var merged string
+	var conflicts []merge.Conflict
+	if f.unsentAs == typedApart {
+		merged, conflicts = merge.Typing(f.Name(), v, k.missed, f.unsent)
+	} else {
+		merged, conflicts = merge.Merge(f.Name(), v)
+	}
+	// Where they give the same text, the keystrokes place cursors and undo better than a difference does.
 	op, unsent := ot.Transform(k.missed, f.unsent)
 	typed, err := op.Apply(yours)
 	if err != nil {
 		return err
-	}
-	inCode := slices.ContainsFunc(conflicts, func(c merge.Conflict) bool { return !c.Prose })
-	if len(conflicts) > 0 && f.unsentAs == typedApart && !inCode && !collide(k.base, k.missed, f.unsent) {
-		merged, conflicts = typed, nil
 	}
 	if merged != typed {
 		op, unsent = ot.Diff(yours, merged), ot.Diff(session, merged)
@@ -110,34 +107,4 @@ func (r *Replica) rejoin(f *File) error {
 	}
 	r.observer.Changed(f, op)
 	return nil
-}
-
-// collide reports whether two people's typing in text would make a word that
-// neither wrote: both erase one letter, one types amid words that the other
-// erases, or both type the same word at one place.
-func collide(text string, a, b ot.Op) bool {
-	amid := func(x, y source.Edit) bool {
-		return x.Text != "" && y.Span.Start < x.Span.Start && x.Span.End < y.Span.End && hasLetter(text[y.Span.Start:y.Span.End])
-	}
-	repeats := func(x, y source.Edit) bool { return hasLetter(x.Text) && strings.HasPrefix(y.Text, x.Text) }
-	for as, bs := a.Edits(), b.Edits(); len(as) > 0 && len(bs) > 0; {
-		x, y := as[0], bs[0]
-		start, end := max(x.Span.Start, y.Span.Start), min(x.Span.End, y.Span.End)
-		if start <= end && (hasLetter(text[start:end]) || amid(x, y) || amid(y, x) || repeats(x, y) || repeats(y, x)) {
-			return true
-		}
-		if x.Span.End < y.Span.End {
-			as = as[1:]
-		} else {
-			bs = bs[1:]
-		}
-	}
-	return false
-}
-
-// hasLetter reports whether text has a part of a word. An ideograph is a whole one, as an emoji is.
-func hasLetter(text string) bool {
-	return strings.ContainsFunc(text, func(r rune) bool {
-		return unicode.IsDigit(r) || unicode.IsLetter(r) && !unicode.Is(unicode.Ideographic, r)
-	})
 }
