@@ -202,3 +202,33 @@ func formatAmongOwners(s *site) {
 		s.Errorf("the edits are %+v, want one in Till", edits)
 	}
 }
+
+func typeInAnothersModel(s *site) {
+	ana, ben := s.twoOwners()
+	point := func(mark string) {
+		at := ben.At(shared, strings.Index(ben.Text(shared), mark)+len(mark))
+		at["selections"] = []fake.Object{{"anchor": at["position"], "active": at["position"]}}
+		ben.Notify(methodDidSelect, at)
+	}
+	point("in  pay")
+	for _, word := range [][2]string{{"in  pay", "in  pa"}, {"in  pa", "in  p"}, {"in  p", "in  pe"}, {"in  pe", "in  pen"}} {
+		ben.Replace(shared, word[0], word[1])
+		ben.awaitStatus(func(f folderStatus) bool { return f.State == collab.Draft && len(f.Unproposed) == 1 })
+	}
+	point("out cash")
+	ben.shows(anasShop + bensTill)
+	point("owner ana")
+	ben.Replace(shared, "owner ana\n", "owner ana\n  out tip\n")
+	inFolder[collab.Step](ben.Editor, methodPropose, fake.Object{})
+	if open := openProposals(ana.Editor); len(open) != 1 || !strings.Contains(open[0].Files[0].After, "owner ana\n  out tip\n  in  pen\n}") {
+		s.Errorf("the proposals are %+v", open)
+	}
+	ben.shows(anasShop + bensTill)
+
+	ben.Replace(shared, "pay", "cost")
+	ben.awaitStatus(func(f folderStatus) bool { return len(f.Unproposed) == 1 })
+	inFolder[any](ben.Editor, methodDrop, fake.Object{})
+	ben.awaitStatus(func(f folderStatus) bool { return len(f.Unproposed) == 0 })
+	ben.shows(anasShop + bensTill)
+	ana.shows(anasShop + bensTill)
+}

@@ -2,7 +2,9 @@ package lsp
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -282,5 +284,46 @@ func typeWithoutPause(s *site) {
 			ana.after("// ", "x")
 			handled(ana.Editor)
 		}
+	}
+}
+
+// reopenBehind restarts the server under a buffer that an editor has restored from a moment ago.
+func reopenBehind(s *site) {
+	ana, ben := s.pair("// notes\n")
+	ana.after("notes", " one")
+	ben.shows("// notes one\n")
+	ana.after("one", " two")
+	ben.shows("// notes one two\n")
+	appendText(ben.Editor, shared, "// his\n")
+	ana.shows("// notes one two\n// his\n")
+	must(s, ben.server.Kill())
+	_ = ben.Exited() // it reports the kill
+	ben = ben.partner(true)
+	ben.OpenText(shared, "// notes one\n")
+	ben.shows("// notes one two\n// his\n")
+	ben.after("", "//")
+	ana.shows("//// notes one two\n// his\n")
+}
+
+// answerPause has an editor that knows nothing of pauses choose what to do about one.
+func answerPause(s *site) {
+	host := s.host(shared, "// one\n")
+	host.write("b.devs", "// two\n")
+	host.run("session", "sync")
+	guest := s.newPerson().join(host)
+	ben := guest.editor(fake.Config{Handle: func(_ context.Context, req *jsonrpc2.Request) (any, error) {
+		if req.Method() != protocol.MethodWindowShowMessageRequest {
+			return nil, jsonrpc2.ErrNotHandled
+		}
+		question, err := decode[protocol.ShowMessageRequestParams](req.Params())
+		if err != nil || !strings.Contains(question.Message, "all its 2 files have vanished") || len(question.Actions) != 2 {
+			s.Errorf("the question is %+v: %v", question, err)
+		}
+		return &protocol.MessageActionItem{Title: takeAction}, nil
+	}})
+	must(s, errors.Join(os.Remove(ben.Path(shared)), os.Remove(ben.Path("b.devs"))))
+	awaitMessage(ben, "no longer paused")
+	if guest.read(shared)+guest.read("b.devs") != "// one\n// two\n" {
+		s.Error("the files are not back")
 	}
 }

@@ -62,12 +62,10 @@ func (f *Folder) Unproposed() []string {
 func (f *Folder) TakeBack(ctx context.Context) {
 	f.await(ctx, f.typingIsIn)
 	f.mu.Lock()
-	p := &f.ownership.private
-	p.refresh(f.disk)
-	p.due = p.typing != ""
-	f.wakeSender.raise()
+	f.ownership.private.due = true
+	f.ownership.private.refresh(f.disk)
 	f.unlock()
-	f.await(ctx, func() bool { return p.typing == "" || !f.online })
+	f.sendOwnWork(ctx)
 }
 
 // isTyped reports whether shares are changes of text in open files.

@@ -124,15 +124,20 @@ A question would take the keys of someone who is typing."
     (_ (user-error "No version of yours has been set aside since Emacs started"))))
 
 (cl-defmethod eglot-handle-request :around
-  ((_server codevs-server) (_method (eql workspace/applyEdit)) &rest _params)
+  ((_server codevs-server) (_method (eql workspace/applyEdit)) &key edit &allow-other-keys)
   "Apply an edit of the server's, such as a colleague's typing, without asking."
   (let ((eglot-confirm-server-edits nil)
         (eglot-confirm-server-initiated-edits nil)
         (inhibit-message t)             ; Eglot would announce each keystroke
         (message-log-max nil))
-    ;; The server merges what is on disk, so a file that has changed there is no reason to ask.
-    (cl-letf (((symbol-function 'ask-user-about-supersession-threat) #'ignore))
-      (cl-call-next-method))))
+    ;; In a session the server has merged what is on disk, so a file that has changed there is no reason to ask.
+    (seq-doseq (change (plist-get edit :documentChanges))
+      (when-let* ((uri (plist-get (plist-get change :textDocument) :uri))
+                  (buffer (find-buffer-visiting (eglot--uri-to-path uri))))
+        (with-current-buffer buffer
+          (when (bound-and-true-p codevs-session-mode)
+            (set-visited-file-modtime)))))
+    (cl-call-next-method)))
 
 (defun codevs--own-history (method fallback)
   "Ask the server for METHOD, or outside a shared session, run the command FALLBACK."

@@ -104,10 +104,10 @@ test("a supplier and an integrator keep what is theirs", async ({ code: ana, gue
     await ben.page.keyboard.type("; out refund", { delay: 40 });
     const refusal = ben.notice("Propose this change");
     await expect(refusal).toContainText("ana");
-    await expect.poll(() => ben.text(shop)).toContain("out revenue: real\n");
     await picture(ben, "refused-light");
     await refusal.getByRole("button", { name: "Propose this change" }).click();
     await expect.poll(() => ben.text(copy)).toContain("out revenue: real; out refund");
+    await expect.poll(() => ben.editor(`models/${shop}`).locator(".view-line", { hasText: "out refund" }).count()).toBe(0);
     await ben.endOf(copy, "out refund");
     await ben.page.keyboard.insertText("s: real");
     await picture(ben, "proposing-light");

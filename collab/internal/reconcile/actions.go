@@ -118,7 +118,7 @@ func (m *Machine) planWrite(r *Record) Action {
 		a.Over = new(r.Disk.Text)
 	}
 	// An editor refuses to save a buffer over a file that is newer than the one it loaded.
-	if r.Disk.Path == "" || !r.editor.unsaved && !r.IsOpen() {
+	if e := &r.editor; e.attached != a.Content.Path || !e.unsaved && len(e.open) == 0 {
 		a.Content.Modified = 0
 	}
 	if r.pending != nil && r.pending.Path != "" {
