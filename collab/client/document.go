@@ -105,6 +105,9 @@ func (f *Folder) newDocument(b Buffer) *Document {
 		d.from = new("") // if someone else makes a file of this name, both texts are new
 	}
 	f.documents[d] = true
+	if r != nil {
+		f.machine.Opened(r, d.path)
+	}
 	if err == nil && r != nil && !f.paused() && (found.Text == r.Disk.Text || f.machine.Saved(r, found)) {
 		d.attach(r) // otherwise the next round must first judge what is on disk
 	}

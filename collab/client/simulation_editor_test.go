@@ -111,6 +111,9 @@ func (m *member) load() {
 
 // followDisk reloads a buffer without unsaved changes.
 func (m *member) followDisk() {
+	if m.buffer != nil && m.files()[m.buffer.name] == "" {
+		m.buffer.touched = true // what comes back in its place is another file to the editor
+	}
 	if m.buffer != nil && !m.buffer.dirty {
 		m.load()
 	}

@@ -217,6 +217,7 @@ func (m *Machine) create(found Reading, name string, l *Look) error {
 	}
 	r := m.Record(file)
 	r.name = name
+	m.inherit(r, found.Path) // the buffer itself may have been saved
 	m.setDisk(r, found.Content, found.Stamp)
 	observer{m}.Changed(file, nil)
 	return nil

@@ -182,6 +182,9 @@ func (m *Machine) written(r *Record, c Content) {
 	}
 	if r.Disk.Path == "" {
 		r.name = r.pending.Path
+		if m.inherit(r, c.Path) {
+			e.untaken.Add("")
+		}
 	}
 	if e.unsaved && e.shared == nil {
 		e.shared = new(e.text)

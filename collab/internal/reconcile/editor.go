@@ -7,6 +7,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/buffer"
 	"github.com/codevs-lang/codevs/collab/internal/merge"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/tree"
 )
 
 // editor is what is recorded of a file's buffers. An editor can outlive this
@@ -24,7 +25,8 @@ type editor struct {
 	// What is on disk now, and what the editor may yet save, both come from it.
 	shared *string
 
-	// untaken holds the texts that were on disk during a pause. They come from no known base.
+	// untaken holds texts that an editor may have loaded, and that come from no known base:
+	// those on disk during a pause, and those of another file that had this path.
 	untaken Seen
 
 	open []string // the paths of the buffers that are open now; not in the journal
@@ -38,6 +40,26 @@ func (r *Record) IsOpen() bool { return slices.Contains(r.editor.open, r.Disk.Pa
 // Knows reports whether text is one that the file has had here, on disk or in a buffer.
 func (r *Record) Knows(text string) bool {
 	return text == r.File.Text || text == r.Disk.Text || r.editor.seen.Has(text)
+}
+
+// strand runs when r's file goes from its path.
+func (m *Machine) strand(r *Record) {
+	if p := r.Disk.Path; p != "" && r.editor.attached == p {
+		if m.folder.Stranded == nil {
+			m.folder.Stranded = map[string]tree.ID{}
+		}
+		m.folder.Stranded[p], m.dirty = r.File.ID, true
+	}
+}
+
+// inherit runs when r's file comes to a path, and reports whether a buffer of another file may be there.
+func (m *Machine) inherit(r *Record, path string) bool {
+	id, stranded := m.folder.Stranded[path]
+	if stranded {
+		delete(m.folder.Stranded, path)
+		r.editor.attached, m.dirty = path, true
+	}
+	return stranded && id != r.File.ID
 }
 
 // MovedFrom returns the record of a file that has moved away under a buffer at
@@ -58,6 +80,11 @@ type Buffer struct {
 	From *string // a text that it is known to come from, if there is one
 }
 
+// Opened records that an editor has a buffer of r at path. It may be long until that can be attached.
+func (m *Machine) Opened(r *Record, path string) {
+	r.editor.attached, m.unsaved[r] = path, true
+}
+
 // Attach makes a buffer one of r's, and merges what is new in it. The buffer is
 // then behind the file or equal to it.
 //
@@ -73,7 +100,7 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 		m.take(r, b.Path, result)
 	case r.Knows(b.Text):
 	case e.untaken != Seen{}:
-		m.setAside(r, b.Path, b.Text, b.Path+" was edited while this folder was paused, and it is not known from which version")
+		m.setAside(r, b.Path, b.Text, "it is not known which version of "+b.Path+" your editor started from, so the session's stays")
 	default:
 		base := r.Disk.Text
 		if e.oldest != nil {
@@ -86,6 +113,9 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 		e.oldest, e.shared, e.seen.sinceSave = nil, nil, 0
 	case e.oldest != nil && e.loadedAt != 0 && e.loadedAt < r.Disk.Modified:
 		modified = e.loadedAt
+	}
+	if e.oldest == nil && b.From != nil && *b.From != r.Disk.Text {
+		e.oldest = b.From
 	}
 	e.attached, e.open, e.untaken = b.Path, append(e.open, b.Path), Seen{}
 	m.Typed(r, b.Text, Seen{})

@@ -111,6 +111,8 @@ type folder struct {
 	Pause   Pause           `json:"pause,omitzero"`
 	Heads   map[string]Head `json:"heads"`            // by [Checkout.Dir]; nil before the first look at git
 	Exposed []leak.Exposure `json:"exposed,omitzero"` // that the user has been warned of
+	// Stranded holds the paths at which an editor may have a buffer of a file that has gone from there.
+	Stranded map[string]tree.ID `json:"stranded,omitzero"`
 }
 
 // Record returns that of a file of the replica.
@@ -166,6 +168,7 @@ func (m *Machine) setDisk(r *Record, c Content, s Stamp) {
 
 // leaveDisk records that r has no file on disk. It keeps the way that file was saved.
 func (m *Machine) leaveDisk(r *Record) {
+	m.strand(r)
 	c := r.Disk
 	c.Path = ""
 	m.setDisk(r, c, Stamp{})
