@@ -108,7 +108,7 @@ func (h *herald) propose(ctx context.Context, change string) (collab.Step, error
 }
 
 func (h *herald) offerToResume(n collab.Notice, turn uint64) {
-	n.Text += ". Put the files back, or choose here or with codevs session resume"
+	n.Text += ". To go on now, choose here or with codevs session resume"
 	how := map[string]collab.Resumption{takeAction: collab.TakeSession, shareAction: collab.ShareFiles}[h.choose(n, takeAction, shareAction)]
 	if how == "" {
 		return

@@ -9,7 +9,7 @@ import (
 	"github.com/codevs-lang/codevs/model/source"
 )
 
-const pauseChoices = `To go on, choose one:
+const pauseChoices = `To go on now, choose one:
   codevs session resume --take-session   make the files the session's, and keep yours as FILE.local
   codevs session resume --share          send the files as they are, for everyone
 `
@@ -58,13 +58,26 @@ func newResumeCommand() *cobra.Command {
 		} else if *take {
 			how = client.TakeSession
 		}
-		if err := session.Resume(cmd.Context(), withoutPauses(folderOptions(cmd)), how); err != nil {
-			return err
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), "resumed %s\n", source.Printable(session.Name))
-		return syncUnlessHeld(cmd, session)
+		return resume(cmd, session, how)
 	})
 	return cmd
+}
+
+func resume(cmd *cobra.Command, session client.Session, how client.Resumption) error {
+	options, conflicted := withoutPauses(folderOptions(cmd)), false
+	notify := options.Notify
+	options.Notify = func(n client.Notice) {
+		conflicted = conflicted || n.Kept != "" && how == client.ShareFiles
+		notify(n)
+	}
+	if err := session.Resume(cmd.Context(), options, how); err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "resumed %s\n", source.Printable(session.Name))
+	if err := syncUnlessHeld(cmd, session); err != nil || !conflicted {
+		return err
+	}
+	return errReported
 }
 
 func newAddCommand() *cobra.Command {

@@ -38,7 +38,7 @@ func (d *Document) attach(r *reconcile.Record) {
 		d.from = new(r.Disk.Text)
 	}
 	visited := r.File.Text != r.Disk.Text || r.File.Text != text
-	if modified := f.machine.Attach(r, reconcile.Buffer{Path: d.path, Text: text, From: d.from}); modified != 0 {
+	if modified := f.machine.Attach(r, reconcile.Buffer{Path: d.path, Text: text, From: d.from, Had: d.passed}); modified != 0 {
 		_ = f.disk.root.Chtimes(d.path, time.Time{}, time.Unix(0, modified)) // or else the editor asks before it saves
 	}
 	d.record, d.from, d.passed, f.attached[r] = r, nil, reconcile.Seen{}, append(f.attached[r], d)

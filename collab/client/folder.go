@@ -71,6 +71,7 @@ type Folder struct {
 	checkouts  checkouts
 	kept       []Kept
 	toldPause  reconcile.Cause
+	copied     bool // another program has written over the journal, and no round has judged that yet
 	keystrokes bool // the replica is changing by live typing, or by taking typing back
 	running    bool // [Folder.Run] is watching the disk
 	presence   presence

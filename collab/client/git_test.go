@@ -218,7 +218,7 @@ func TestAFolderBelowTheTopOfItsRepository(t *testing.T) {
 	ben.write(files{"a.devs": withRate("20")})
 	syncAll(ben, ana)
 	ana.git("restore a.devs")
-	ana.isPaused("git has changed a.devs")
+	ana.isPaused("has changed a.devs")
 }
 
 func TestIgnoredFilesStay(t *testing.T) {
@@ -259,6 +259,33 @@ func TestAReloadAfterGitIsNoTyping(t *testing.T) {
 	syncAll(ben, ana)
 	if got := ana.files()["a.devs"]; got != want["a.devs"]+"// while paused\n" {
 		t.Errorf("ana has %q; ben is told:\n%s", got, ben.notices)
+	}
+}
+
+func TestGitUnderASavedBufferPauses(t *testing.T) {
+	ana, ben, _ := checkoutPair(t)
+	f := ben.open()
+	y := &typist{Document: f.newDocument(Buffer{Path: ben.path("a.devs"), Text: pump}), text: pump}
+	ana.write(files{"a.devs": withRate("20")})
+	ana.sync()
+	f.mustSync(t)
+	_, answer := y.nextRequest()
+	y.replace("1", "2")
+	answer(true)
+	ben.write(files{"a.devs": y.text})
+	y.Saved()
+	ben.git("stash")
+	f.mustSync(t)
+	y.reload(pump)
+	f.mustSync(t)
+	if f.Paused() == "" {
+		t.Error("the folder goes on")
+	}
+	y.Close()
+	must(t, f.Close())
+	ana.sync()
+	if got := ana.files()["a.devs"]; got != withRate("20") {
+		t.Errorf("ana has %q", got)
 	}
 }
 

@@ -235,6 +235,36 @@ func TestVanishedFilesPause(t *testing.T) {
 	}
 }
 
+func TestABackupThatIsCopiedOverTheFolderPauses(t *testing.T) {
+	backup := files{"a.devs": pump, "b.devs": mill}
+	t.Run("its files", func(t *testing.T) {
+		ana, ben := pair(t, backup)
+		ana.write(files{"a.devs": withRate("20"), "b.devs": mill + fan})
+		syncAll(ana, ben)
+		ben.write(backup)
+		ben.isPaused("a.devs and 1 more are older versions again")
+		ben.write(ana.files())
+		ben.isPaused("")
+	})
+	t.Run("its journal too", func(t *testing.T) {
+		ana, ben := pair(t, backup)
+		journal := ben.session().statePath(journalFile)
+		old, err := os.ReadFile(journal)
+		must(t, err)
+		f := ben.open()
+		ana.write(files{"a.devs": withRate("20")})
+		ana.sync()
+		f.mustSync(t)
+		must(t, os.WriteFile(journal, old, 0o600))
+		ben.write(backup)
+		f.mustSync(t)
+		must(t, f.Close())
+		ben.isPaused("another folder has been copied over it")
+		ana.sync()
+		ana.has(files{"a.devs": withRate("20"), "b.devs": mill})
+	})
+}
+
 func TestAFolderThatGoesIsNoDeletion(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows lets no held folder go")

@@ -39,7 +39,11 @@ func (f *Folder) paused() bool { return f.machine.Paused().Cause != "" }
 func (f *Folder) notePause() {
 	pause := f.machine.Paused()
 	if pause.Cause != "" && pause.Cause != f.toldPause {
-		f.notices = append(f.notices, Notice{Text: "this folder is paused, and nothing is sent or written: " + pause.Reason, Warning: true, Paused: true})
+		text := "this folder is paused, and nothing is sent or written: " + pause.Reason
+		if pause.Cause != reconcile.ByHand {
+			text += ". It goes on by itself when the files are back as they were"
+		}
+		f.notices = append(f.notices, Notice{Text: text, Warning: true, Paused: true})
 	}
 	f.toldPause = pause.Cause
 }

@@ -67,7 +67,7 @@ func replacesMore(text string, edits []source.Edit) bool {
 // reloaded starts again from the text on disk. The next round attaches the buffer.
 func (d *Document) reloaded(version int32, raw string) {
 	if d.record != nil && d.reload.visited && !d.reload.rewritten && !d.reload.announced {
-		d.folder.inform("%s has changes of others that you had not saved, so reverting it takes nothing back", d.path)
+		d.folder.inform("%s went back to its saved text, which lacks the changes of others, so those are put back; to remove them, save first", d.path)
 	}
 	d.detach(false)
 	d.buffer = buffer.New(version, raw, d.unit)

@@ -32,7 +32,7 @@ func (f *Folder) syncDisk(choice reconcile.Choice) (round, error) {
 	}
 	f.mu.Lock()
 	defer f.unlock()
-	f.journal.Verify()
+	f.copied = !f.journal.Verify() || f.copied
 	f.kept = r.kept
 	f.ownership.private.refresh(f.disk)
 	if f.replica.At().Seq == 0 { // before the first snapshot, nothing says which files are new
@@ -66,13 +66,14 @@ func (f *Folder) checkRoot() error {
 // first. before is where git stood before the listing. The lock is held.
 func (f *Folder) scan(l *listing, before []gitState, choice reconcile.Choice) (wait time.Duration) {
 	survey := f.survey(l)
-	facts := reconcile.Facts{Grace: f.grace, Choice: choice}
+	facts := reconcile.Facts{Grace: f.grace, Choice: choice, Copied: f.copied}
 	var steady bool
 	if facts.Checkouts, steady = f.checkouts.examine(f.machine, l, survey, before); !steady {
 		return diskDelay
 	}
 	wait, faults := f.machine.Decide(survey, facts)
 	if wait == 0 {
+		f.copied = false
 		f.report(scanning, append(l.faults, faults...)...)
 		f.report(skipping, l.skipped...)
 	}

@@ -41,6 +41,7 @@ func TestCopiesOfASealedFileAreHeldBack(t *testing.T) {
 		"renamed.devs":                changed(changed(card, "Card", "Visa"), "pay", "charge"),
 		"markers.devs":                "<<<<<<< HEAD\n" + card + "=======\n",
 		"notes.md":                    "Look:\n\n> atomic Card {\n>   param fee=min(0.019,1.0) }\n",
+		"commented.devs":              "// " + strings.ReplaceAll(card, "\n", "\n  /// "),
 		"shop.devs":                   "// shop\n" + card,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -136,7 +137,7 @@ func TestNobodyTakesOverABuiltIn(t *testing.T) {
 	if result := ben.sync(); result.Faults != 1 {
 		t.Errorf("%+v", result)
 	}
-	ben.wasTold("your min would hide the built-in min from card.sealed.devs")
+	ben.wasTold("would hide the built-in min from card.sealed.devs")
 	ana.sync()
 	ana.has(files{"card.sealed.devs": card, "shop.devs": "// shop\n", "fan.devs": fan, "other/own.devs": trap})
 }

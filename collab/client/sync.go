@@ -11,7 +11,7 @@ import (
 )
 
 // ErrLeft reports that a folder's link to its session has been deleted.
-var ErrLeft = errors.New("has left its session")
+var ErrLeft = errors.New("has left its session, or has been deleted")
 
 // A Result says where a folder stands. The details went to [Options.Notify].
 type Result struct {

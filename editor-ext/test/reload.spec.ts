@@ -139,7 +139,7 @@ test("with Auto Save off, no reload, revert or save loses work", async ({ code: 
     await save(ben, file);
     git(ben.folder, "stash");
     await state(ben, "paused");
-    await expect(row(ben, "Paused")).toContainText("git has changed");
+    await expect(row(ben, "Paused, git has changed")).toBeVisible();
     await shows(ben, file, "// hers:\n");
     await picture("paused");
     await ben.notice("paused").getByRole("button", { name: "Take the Session's Files" }).click();

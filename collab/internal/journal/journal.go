@@ -196,14 +196,16 @@ func (j *Journal) Commit(changes map[string]string) error {
 	return err
 }
 
-// Verify has the next commit write the file anew if another program has changed
-// it, as copying another folder over this one does.
-func (j *Journal) Verify() {
+// Verify reports whether the file is as the last commit left it. Copying another
+// folder over this one changes it, and the next commit then writes it anew.
+func (j *Journal) Verify() (intact bool) {
 	there, err := os.Stat(j.path)
 	ours, failure := j.file.Stat()
 	if err != nil || failure != nil || !os.SameFile(there, ours) || there.Size() != j.size {
 		j.room = -1
+		return false
 	}
+	return true
 }
 
 // Sync returns when the commits so far have reached the disk.

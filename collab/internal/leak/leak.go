@@ -43,18 +43,30 @@ func (x Index) find(before, after string, values bool) (sealed string) {
 		return ""
 	}
 	found := map[uint64]bool{}
-	marks(after, values, func(mark uint64) {
+	marks(withComments(after), values, func(mark uint64) {
 		if x[mark] != "" {
 			found[mark] = true
 		}
 	})
 	if len(found) > 0 {
-		marks(before, values, func(mark uint64) { delete(found, mark) })
+		marks(withComments(before), values, func(mark uint64) { delete(found, mark) })
 	}
 	for mark := range found {
 		sealed = max(sealed, x[mark]) // the same one each time
 	}
 	return sealed
+}
+
+// withComments returns text, and after it the text of its comments, since code that is commented out can still be read.
+func withComments(text string) string {
+	var all strings.Builder
+	all.WriteString(text + "\n")
+	for _, t := range syntax.Scan(text) {
+		if t.Kind == syntax.Comment {
+			all.WriteString(strings.TrimLeft(text[t.Start:t.End], "/* \t") + "\n")
+		}
+	}
+	return all.String()
 }
 
 // NamesACopy reports whether a plain file's name is that of a sealed file with something added.

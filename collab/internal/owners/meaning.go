@@ -87,7 +87,7 @@ func (j *judge) keepMeanings(names map[string]bool, before, after view) {
 		}
 		if user != "" {
 			j.objections = append(j.objections, Objection{File: now[0].file, Clash: true,
-				Reason: fmt.Sprintf("your %s would hide %s from %s, which is someone else's; give yours another name", name.name, means, user)})
+				Reason: fmt.Sprintf("your %s in %s would hide %s from %s, which is someone else's; give yours another name", name.name, now[0].path, means, user)})
 		}
 	}
 }

@@ -45,11 +45,15 @@ func (r *Record) Knows(text string) bool {
 // strand runs when r's file goes from its path.
 func (m *Machine) strand(r *Record) {
 	if p := r.Disk.Path; p != "" && r.editor.attached == p {
-		if m.folder.Stranded == nil {
-			m.folder.Stranded = map[string]tree.ID{}
-		}
-		m.folder.Stranded[p], m.dirty = r.File.ID, true
+		m.strandAt(r, p)
 	}
+}
+
+func (m *Machine) strandAt(r *Record, path string) {
+	if m.folder.Stranded == nil {
+		m.folder.Stranded = map[string]tree.ID{}
+	}
+	m.folder.Stranded[path], m.dirty = r.File.ID, true
 }
 
 // inherit runs when r's file comes to a path, and reports whether a buffer of another file may be there.
@@ -78,6 +82,7 @@ type Buffer struct {
 	Path string
 	Text string
 	From *string // a text that it is known to come from, if there is one
+	Had  Seen    // the texts that it had on the way
 }
 
 // Opened records that an editor has a buffer of r at path. It may be long until that can be attached.
@@ -117,7 +122,11 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 	if e.oldest == nil && b.From != nil && *b.From != r.Disk.Text {
 		e.oldest = b.From
 	}
+	if m.onDisk[b.Path] == nil {
+		m.strandAt(r, b.Path)
+	}
 	e.attached, e.open, e.untaken = b.Path, append(e.open, b.Path), Seen{}
+	e.seen.addAll(b.Had.hashes)
 	m.Typed(r, b.Text, Seen{})
 	return modified
 }

@@ -83,11 +83,16 @@ func (m *Machine) judge(s *Survey, git checkouts) Pause {
 			return Pause{ByGit, fmt.Sprintf("git has switched from %s to %s", name(m.folder.Heads[c.Dir]), name(c.Head))}
 		}
 	}
-	if paths := m.takenBack(s, git); len(paths) > 0 {
-		slices.Sort(paths)
-		return Pause{ByGit, fmt.Sprintf("git has changed %s, and sending that would take back work that the session has", listed(paths))}
+	paths := m.takenBack(s, git)
+	if len(paths) == 0 {
+		return Pause{}
 	}
-	return Pause{}
+	slices.Sort(paths)
+	what := "git has changed " + listed(paths)
+	if c, _ := git.of(paths[0]); !c.Rewrote { // git restore and git clean leave no trace, and look like the same done by hand
+		what = "git, or an edit to the same effect, has changed " + listed(paths)
+	}
+	return Pause{ByGit, what + ", and " + takesBack}
 }
 
 // takenBack returns the files that git has changed so that they lack some of the session's work.

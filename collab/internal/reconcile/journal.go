@@ -34,6 +34,7 @@ type savedRecord struct {
 	Unsaved   bool   `json:"unsaved,omitzero"`
 	Shared    bool   `json:"shared,omitzero"`
 	SinceSave int    `json:"sinceSave,omitzero"`
+	Older     int    `json:"older,omitzero"`
 }
 
 type savedAside struct {
@@ -65,7 +66,7 @@ func (m *Machine) Save(values map[string]string) error {
 		id, e := string(r.File.ID), &r.editor
 		values[keyRecord+id] = encode(savedRecord{
 			r.Disk, r.name, r.pending, r.orphan, r.replace, r.public, r.mine, r.others,
-			e.oldest != nil, e.loadedAt, e.attached, e.unsaved, e.shared != nil, e.seen.sinceSave,
+			e.oldest != nil, e.loadedAt, e.attached, e.unsaved, e.shared != nil, e.seen.sinceSave, e.seen.older,
 		})
 		values[keyDisk+id], values[keyBuffer+id], values[keySeen+id] = r.Disk.Text, e.text, e.seen.hashes
 		values[keyUntaken+id] = e.untaken.hashes
@@ -131,7 +132,7 @@ func (m *Machine) load(r *Record, values map[string]string) error {
 		File: r.File, Disk: s.Disk, name: s.Name, pending: s.Pending, savedAs: r.File.ID,
 		orphan: s.Orphan, replace: s.Replace, public: s.Public, mine: s.Mine, others: s.Others,
 		editor: editor{
-			text: values[keyBuffer+id], seen: Seen{values[keySeen+id], s.SinceSave}, untaken: Seen{hashes: values[keyUntaken+id]},
+			text: values[keyBuffer+id], seen: Seen{values[keySeen+id], s.SinceSave, s.Older}, untaken: Seen{hashes: values[keyUntaken+id]},
 			loadedAt: s.LoadedAt, attached: s.Attached, unsaved: s.Unsaved,
 		},
 	}

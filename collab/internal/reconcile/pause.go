@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -20,6 +21,7 @@ const (
 	ByHand   Cause = "hand"
 	ByGit    Cause = "git"
 	Vanished Cause = "vanished"
+	Replaced Cause = "replaced"
 )
 
 // A Choice is the user's answer to a pause.
@@ -51,6 +53,7 @@ type Facts struct {
 	Checkouts []*Checkout   // those that hold the folder or lie in it, the outer ones first
 	Grace     time.Duration // how long a file must be missing to count as deleted
 	Choice    Choice
+	Copied    bool // another program has written over the journal, as copying a folder over this one does
 }
 
 // Decide acts on a survey. If it is too early to, it changes no file, and
@@ -65,20 +68,15 @@ func (m *Machine) Decide(s *Survey, facts Facts) (wait time.Duration, faults []e
 	}
 	if facts.Choice == NoChoice {
 		if m.folder.Pause.Cause == ByHand {
+			m.leaveUntaken(s)
 			return 0, nil
 		}
 		pause := m.vanished(s)
 		if wait = s.wait(facts.Grace); wait > 0 && pause.Cause == "" {
 			return wait, nil
 		}
-		if byGit := m.judge(s, git); byGit.Cause != "" {
-			pause = byGit
-		}
-		if pause.Cause != "" {
-			for _, c := range s.edited { // an editor may load this text, and must not be taken to have typed it
-				c.editor.untaken.Add(c.found.Text)
-				m.unsaved[c.Record] = true
-			}
+		if pause = cmp.Or(m.judge(s, git), pause, m.replaced(s, git, facts.Copied)); pause.Cause != "" {
+			m.leaveUntaken(s)
 			m.setPause(pause)
 			return 0, nil
 		}
@@ -90,6 +88,14 @@ func (m *Machine) Decide(s *Survey, facts Facts) (wait time.Duration, faults []e
 		return 0, nil
 	}
 	return 0, m.absorb(s, git, facts.Choice == Share)
+}
+
+// leaveUntaken records the texts that a pause leaves on disk. An editor may load one, and must not be taken to have typed it.
+func (m *Machine) leaveUntaken(s *Survey) {
+	for _, c := range s.edited {
+		c.editor.untaken.Add(c.found.Text)
+		m.unsaved[c.Record] = true
+	}
 }
 
 // confirm records that a file is as the record says, or as we were writing it.
@@ -139,6 +145,33 @@ func (m *Machine) vanished(s *Survey) Pause {
 	}
 	return Pause{}
 }
+
+// replaced returns the pause for a folder that a backup or another folder has been copied over.
+// One file that is as it was earlier says nothing, since erasing a new line leads there too.
+func (m *Machine) replaced(s *Survey, git checkouts, copied bool) Pause {
+	var older []string
+	differs := len(s.missing)+len(s.moved) > 0
+	for _, c := range s.edited {
+		if c.editor.seen.hasUnsaved(c.found.Text) || c.merged(git).text == c.File.Text {
+			continue
+		}
+		differs = true
+		if c.editor.seen.isOutdated(c.found.Text) {
+			older = append(older, c.found.Path)
+		}
+	}
+	switch {
+	case differs && m.folder.Pause.Cause == Replaced:
+		return m.folder.Pause
+	case differs && copied:
+		return Pause{Replaced, "another folder has been copied over it"}
+	case len(older) > 1:
+		return Pause{Replaced, listed(older) + " are older versions again, and " + takesBack}
+	}
+	return Pause{}
+}
+
+const takesBack = "sending that would take back work that the session has"
 
 // takeSession has the files made the session's, and keeps what that would lose.
 func (m *Machine) takeSession(s *Survey) {

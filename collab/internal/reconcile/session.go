@@ -30,6 +30,9 @@ func (m *Machine) Receive(step wire.Step) error {
 		if c.Create || len(c.Text) > 0 {
 			r.mine, r.others = r.mine || own, r.others || !own
 		}
+		if !own && len(c.Text) > 0 {
+			r.editor.seen.outdate()
+		}
 		if !step.Typed && len(c.Text) > 0 && r.File.Base() != r.Disk.Text {
 			r.had.Add(r.File.Base())
 		}
@@ -107,7 +110,7 @@ func (m *Machine) conflicted(r *Record, path, yours string, conflicts []merge.Co
 		where = listed(names) + " in " + path
 	}
 	if !slices.ContainsFunc(conflicts, func(c merge.Conflict) bool { return !c.InGit }) {
-		m.inform("the session has another version of %s than your last commit; the session's version stays", where)
+		m.inform("%s has changed in the session since the commit that git gave you; the session's version stays, and the commit has the other", where)
 		return
 	}
 	m.setAside(r, path, yours, fmt.Sprintf("your change to %s conflicts with the session's version, which stays", where))

@@ -49,7 +49,7 @@ func checkPath(p string) error {
 	case !fs.ValidPath(p):
 		return errors.New("is not a plain UTF-8 path inside the folder")
 	case !Shared(p):
-		return errors.New("is not a model file")
+		return errors.New("is of a kind that sessions do not share")
 	}
 	for name := range strings.SplitSeq(p, "/") {
 		switch {
