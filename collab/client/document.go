@@ -105,9 +105,7 @@ func (f *Folder) newDocument(b Buffer) *Document {
 		d.from = new("") // if someone else makes a file of this name, both texts are new
 	}
 	f.documents[d] = true
-	if r != nil {
-		f.machine.Opened(r, d.path)
-	}
+	f.machine.Opened(reconcile.Buffer{Path: d.path, From: d.from})
 	if err == nil && r != nil && !f.paused() && (found.Text == r.Disk.Text || f.machine.Saved(r, found)) {
 		d.attach(r) // otherwise the next round must first judge what is on disk
 	}
@@ -213,6 +211,9 @@ func (d *Document) end(closed bool) {
 		d.undoRevert()
 	}
 	d.detach(closed)
+	if closed {
+		f.machine.Closed(d.path)
+	}
 }
 
 // run sends the editor one request after the other.

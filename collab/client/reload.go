@@ -73,6 +73,7 @@ func (d *Document) reloaded(version int32, raw string) {
 	d.buffer = buffer.New(version, raw, d.unit)
 	d.from, d.passed = new(d.buffer.Text()), reconcile.Seen{}
 	d.passed.Add(d.buffer.Text())
+	d.folder.machine.Opened(reconcile.Buffer{Path: d.path, From: d.from})
 	d.folder.wakeDisk.raise()
 }
 

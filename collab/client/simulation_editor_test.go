@@ -13,7 +13,7 @@ type simulatedBuffer struct {
 	name, text string
 	version    int32
 	dirty      bool
-	backups    []string  // its texts since it was last saved
+	backups    []string  // its texts since it was last saved, and since its server started, which takes longer than a backup
 	loadedAt   time.Time // the file's time, when it was last loaded or saved
 	touched    bool      // a program other than codevs has written the file since
 	unheard    string    // its text when it was last typed in without the journal hearing of it
@@ -80,7 +80,7 @@ func (m *member) typeIn() {
 
 func (m *member) takeEdits() {
 	request, answer := m.nextRequest()
-	if request == nil {
+	if request == nil || m.crashed() {
 		return
 	}
 	file := source.NewFile("", m.buffer.text)

@@ -53,6 +53,7 @@ func (m *member) startCommand() {
 
 func (m *member) openDocument() {
 	if b := m.buffer; b != nil && m.document == nil {
+		b.backups = b.backups[max(len(b.backups)-1, 0):]
 		m.document = m.folder.newDocument(Buffer{Path: m.abs(b.name), Version: b.version, Text: b.text, AnnouncesReloads: m.announces})
 	}
 }

@@ -177,8 +177,6 @@ func (m *Machine) adopt(c *change, git checkouts) {
 		m.Discard(found.Content)
 		return
 	case r.Knows(found.Text) || slices.Contains(r.had, found.Text):
-	case r.pending != nil && r.Disk.Text != "": // we wrote it, and it was edited before that was recorded
-		m.take(r, found.Path, c.merged(git))
 	case file.Committed != "" && file.Fork == nil: // both have pulled the commit that adds it
 		m.take(r, found.Path, mergeInto(r, found.Path, merge.Versions{Yours: found.Text, SessionHad: r.had, Committed: file.Committed}))
 	default:
@@ -217,7 +215,6 @@ func (m *Machine) create(found Reading, name string, l *Look) error {
 	}
 	r := m.Record(file)
 	r.name = name
-	m.inherit(r, found.Path) // the buffer itself may have been saved
 	m.setDisk(r, found.Content, found.Stamp)
 	observer{m}.Changed(file, nil)
 	return nil

@@ -182,9 +182,6 @@ func (m *Machine) written(r *Record, c Content) {
 	}
 	if r.Disk.Path == "" {
 		r.name = r.pending.Path
-		if m.inherit(r, c.Path) {
-			e.untaken.Add("")
-		}
 	}
 	if e.unsaved && e.shared == nil {
 		e.shared = new(e.text)

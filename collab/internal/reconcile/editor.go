@@ -42,28 +42,25 @@ func (r *Record) Knows(text string) bool {
 	return text == r.File.Text || text == r.Disk.Text || r.editor.seen.Has(text)
 }
 
-// strand runs when r's file goes from its path.
-func (m *Machine) strand(r *Record) {
-	if p := r.Disk.Path; p != "" && r.editor.attached == p {
-		m.strandAt(r, p)
-	}
-}
-
-func (m *Machine) strandAt(r *Record, path string) {
+// strand records that an editor may have a buffer at a path where no file is. id is the buffer's file, if it had one.
+func (m *Machine) strand(path string, id tree.ID) {
 	if m.folder.Stranded == nil {
 		m.folder.Stranded = map[string]tree.ID{}
 	}
-	m.folder.Stranded[path], m.dirty = r.File.ID, true
+	m.folder.Stranded[path], m.dirty = id, true
 }
 
-// inherit runs when r's file comes to a path, and reports whether a buffer of another file may be there.
-func (m *Machine) inherit(r *Record, path string) bool {
+// inherit runs when r's file comes to a path. A buffer that is stranded there may be of another text.
+func (m *Machine) inherit(r *Record, path string) {
 	id, stranded := m.folder.Stranded[path]
-	if stranded {
-		delete(m.folder.Stranded, path)
-		r.editor.attached, m.dirty = path, true
+	if !stranded {
+		return
 	}
-	return stranded && id != r.File.ID
+	delete(m.folder.Stranded, path)
+	r.editor.attached, m.dirty = path, true
+	if id != r.File.ID {
+		r.editor.untaken.Add("")
+	}
 }
 
 // MovedFrom returns the record of a file that has moved away under a buffer at
@@ -85,9 +82,26 @@ type Buffer struct {
 	Had  Seen    // the texts that it had on the way
 }
 
-// Opened records that an editor has a buffer of r at path. It may be long until that can be attached.
-func (m *Machine) Opened(r *Record, path string) {
-	r.editor.attached, m.unsaved[r] = path, true
+// Opened records that an editor has opened or reloaded a buffer. It may be long until that can be attached.
+func (m *Machine) Opened(b Buffer) {
+	r := m.onDisk[b.Path]
+	if r == nil {
+		m.strand(b.Path, m.folder.Stranded[b.Path])
+		return
+	}
+	e := &r.editor
+	e.attached, m.unsaved[r] = b.Path, true
+	if b.From != nil && (*b.From != r.Disk.Text || e.oldest != nil) {
+		e.oldest = b.From
+	}
+}
+
+// Closed records that the user has closed a buffer at path.
+func (m *Machine) Closed(path string) {
+	if _, stranded := m.folder.Stranded[path]; stranded {
+		delete(m.folder.Stranded, path)
+		m.dirty = true
+	}
 }
 
 // Attach makes a buffer one of r's, and merges what is new in it. The buffer is
@@ -123,7 +137,7 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 		e.oldest = b.From
 	}
 	if m.onDisk[b.Path] == nil {
-		m.strandAt(r, b.Path)
+		m.strand(b.Path, r.File.ID)
 	}
 	e.attached, e.open, e.untaken = b.Path, append(e.open, b.Path), Seen{}
 	e.seen.addAll(b.Had.hashes)

@@ -111,7 +111,7 @@ type folder struct {
 	Pause   Pause           `json:"pause,omitzero"`
 	Heads   map[string]Head `json:"heads"`            // by [Checkout.Dir]; nil before the first look at git
 	Exposed []leak.Exposure `json:"exposed,omitzero"` // that the user has been warned of
-	// Stranded holds the paths at which an editor may have a buffer of a file that has gone from there.
+	// Stranded holds the paths at which an editor may have a buffer, and where there is no file.
 	Stranded map[string]tree.ID `json:"stranded,omitzero"`
 }
 
@@ -152,6 +152,7 @@ func (m *Machine) setDisk(r *Record, c Content, s Stamp) {
 	}
 	if c.Path != "" {
 		m.onDisk[c.Path] = r
+		m.inherit(r, c.Path)
 	}
 	if c.Text != r.Disk.Text {
 		m.noteSecrets(c)
@@ -168,7 +169,9 @@ func (m *Machine) setDisk(r *Record, c Content, s Stamp) {
 
 // leaveDisk records that r has no file on disk. It keeps the way that file was saved.
 func (m *Machine) leaveDisk(r *Record) {
-	m.strand(r)
+	if p := r.Disk.Path; p != "" && r.editor.attached == p {
+		m.strand(p, r.File.ID)
+	}
 	c := r.Disk
 	c.Path = ""
 	m.setDisk(r, c, Stamp{})
