@@ -133,6 +133,9 @@ func (m *Machine) Attach(r *Record, b Buffer) (modified int64) {
 	case e.oldest != nil && e.loadedAt != 0 && e.loadedAt < r.Disk.Modified:
 		modified = e.loadedAt
 	}
+	if e.shared != nil && e.seen.precedes(b.Text, *e.shared) { // the editor has restored a backup
+		e.shared = &b.Text
+	}
 	if e.oldest == nil && b.From != nil && *b.From != r.Disk.Text {
 		e.oldest = b.From
 	}
@@ -159,7 +162,7 @@ func (m *Machine) Typed(r *Record, text string, passed Seen) {
 	e := &r.editor
 	e.seen.addAllUnsaved(passed.hashes)
 	clean := text == r.Disk.Text && e.shared == nil && e.seen.sinceSave == 0
-	if e.unsaved && text != e.text || !e.unsaved && !clean {
+	if e.unsaved && (text != e.text || e.seen.sinceSave == 0) || !e.unsaved && !clean {
 		e.text, e.unsaved = text, true
 		e.seen.addUnsaved(text)
 	}

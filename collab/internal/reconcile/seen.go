@@ -66,6 +66,12 @@ func (s *Seen) Has(text string) bool { return s.age(text, len(s.hashes)/hashSize
 
 func (s *Seen) hasUnsaved(text string) bool { return s.age(text, s.sinceSave) >= 0 }
 
+// precedes reports whether both texts are among them, and a is the earlier.
+func (s *Seen) precedes(a, b string) bool {
+	n := len(s.hashes) / hashSize
+	return s.Has(b) && s.age(a, n) > s.age(b, n)
+}
+
 // outdate says that someone else has changed the file, which the texts so far lack.
 func (s *Seen) outdate() { s.older = len(s.hashes)/hashSize - s.sinceSave }
 
