@@ -73,7 +73,7 @@ func capture(ts *testscript.TestScript, _ bool, args []string) {
 // them. This holds the page to the commands and flags that exist.
 func TestSessionsPage(t *testing.T) {
 	var page []byte
-	for _, name := range []string{"sessions", "history", "relay", "relay-limits", "monitoring", "scale-out", "backup"} {
+	for _, name := range []string{"sessions", "git", "history", "relay", "relay-limits", "monitoring", "scale-out", "backup"} {
 		text, err := os.ReadFile("../../docs/" + name + ".md")
 		if err != nil {
 			t.Fatal(err)
@@ -82,7 +82,7 @@ func TestSessionsPage(t *testing.T) {
 	}
 	uses := regexp.MustCompile("(?m)^(?:codevs |\\| `)((?:relay|log|session)[^`\n]*)").FindAllStringSubmatch(string(page), -1)
 	for _, use := range uses {
-		words := strings.Fields(strings.NewReplacer("[", "", "]", "").Replace(use[1]))
+		words := strings.Fields(strings.NewReplacer("[", "", "]", "", `\|--`, " --").Replace(use[1]))
 		cmd, _, err := newRootCommand().Find(words)
 		if err != nil || cmd.HasSubCommands() && cmd.Name() != "relay" {
 			t.Errorf("%s: no such command", use[1])
