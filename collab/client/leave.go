@@ -113,7 +113,7 @@ func (f *Folder) keepRest(held bool) (err error) {
 		c.Path, c.Text = r.File.Path, r.File.Text
 		switch {
 		case c.Path == "":
-		case c.Text == r.Disk.Text && r.Disk.Path != "" && !(unsent && f.paused()):
+		case c.Text == r.Disk.Text && r.Disk.Path != "" && (!unsent || !f.paused()):
 			if unsent {
 				f.inform("%s has changes of yours that were not sent", r.Disk.Path)
 			}

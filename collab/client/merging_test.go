@@ -464,9 +464,10 @@ func BenchmarkReplacedFiles(b *testing.B) {
 					all := files{}
 					for i := range n {
 						name, model := fmt.Sprintf("g%d_%d.devs", g, i), fmt.Sprint("M", i)
-						if kind == "others" {
+						switch kind {
+						case "others":
 							model = fmt.Sprint(model, "_", g)
-						} else if kind == "rewritten" {
+						case "rewritten":
 							name = fmt.Sprint(i, ".devs")
 						}
 						all[name] = changed(withRate(fmt.Sprint(g)), "Pump", model)
