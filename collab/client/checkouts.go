@@ -100,7 +100,8 @@ func (c *checkouts) ask(one checkout, paths []string, unsure map[string]bool, l 
 	}
 	ignored, err := one.Ignored(paths)
 	for _, p := range paths {
-		if p = path.Join(one.dir, p); err != nil {
+		p = path.Join(one.dir, p)
+		if err != nil {
 			unsure[p] = true
 			l.skipped = append(l.skipped, fmt.Errorf("not shared: git cannot say whether it ignores %s (%w); to share it, run codevs session add %[1]q", p, err))
 		}

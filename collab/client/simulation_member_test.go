@@ -90,7 +90,8 @@ func (m *member) act() {
 	}
 	n := m.IntN(total)
 	for _, a := range actions {
-		if n -= a.weight; n < 0 {
+		n -= a.weight
+		if n < 0 {
 			a.do()
 			break
 		}

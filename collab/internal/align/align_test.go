@@ -21,7 +21,8 @@ func TestHunksLeadFromOneListToTheOther(t *testing.T) {
 			}
 			got, at = slices.Concat(got, before[at:h.Start], after[h.NewStart:h.NewEnd]), h.End
 		}
-		if got = append(got, before[at:]...); !slices.Equal(got, after) {
+		got = append(got, before[at:]...)
+		if !slices.Equal(got, after) {
 			t.Fatalf("got %q", got)
 		}
 		for j, i := range Matches(before, after) {

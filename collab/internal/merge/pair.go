@@ -118,7 +118,8 @@ type slot struct {
 func (p *pairing) slots() []int {
 	places, after := make([]int, len(p.from)), -1
 	for j, i := range p.from {
-		if places[j] = after; i >= 0 {
+		places[j] = after
+		if i >= 0 {
 			after = i
 		}
 	}

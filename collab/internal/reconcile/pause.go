@@ -72,10 +72,12 @@ func (m *Machine) Decide(s *Survey, facts Facts) (wait time.Duration, faults []e
 			return 0, nil
 		}
 		pause := m.vanished(s)
-		if wait = s.wait(facts.Grace); wait > 0 && pause.Cause == "" {
+		wait = s.wait(facts.Grace)
+		if wait > 0 && pause.Cause == "" {
 			return wait, nil
 		}
-		if pause = cmp.Or(m.judge(s, git), pause, m.replaced(s, git, facts.Copied)); pause.Cause != "" {
+		pause = cmp.Or(m.judge(s, git), pause, m.replaced(s, git, facts.Copied))
+		if pause.Cause != "" {
 			m.leaveUntaken(s)
 			m.setPause(pause)
 			return 0, nil

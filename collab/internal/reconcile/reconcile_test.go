@@ -80,7 +80,8 @@ func (b *bench) spell(p string) string {
 func (b *bench) round() bool {
 	l := &Look{Files: map[string]Stamp{}, Folders: map[string]bool{}, Read: map[string]Reading{}}
 	for p, text := range b.disk {
-		if l.Folders[path.Dir(p)] = true; tree.Shared(p) {
+		l.Folders[path.Dir(p)] = true
+		if tree.Shared(p) {
 			l.Files[p], l.Read[p] = Stamp{Size: 1}, Reading{Content: Content{Path: p, Text: text}}
 		}
 	}

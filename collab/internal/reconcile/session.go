@@ -106,7 +106,8 @@ func (m *Machine) conflicted(r *Record, path, yours string, conflicts []merge.Co
 		}
 	}
 	where := path
-	if names = slices.Compact(names); len(names) > 0 {
+	names = slices.Compact(names)
+	if len(names) > 0 {
 		where = listed(names) + " in " + path
 	}
 	if !slices.ContainsFunc(conflicts, func(c merge.Conflict) bool { return !c.InGit }) {
