@@ -18,6 +18,7 @@ package merge
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/model/source"
@@ -51,14 +52,13 @@ func Merge(path string, v Versions) (string, []Conflict) {
 	if !checker.Native(path) {
 		return mergeLines(v, splitWords)
 	}
-	base := parse(v.Base, nil)
-	session, yours := parse(v.Session, base), parse(v.Yours, base)
+	base, session, yours := parseVersions(v)
 	if !parses(base) || !parses(session) && !parses(yours) {
 		return mergeLines(v, splitTokens)
 	}
 	text, conflicts := mergeModels(v, base, session, yours)
 	if parses(session) && parses(yours) {
-		if !parses(parse(text, session)) {
+		if !parses(parse(text, nearerInSize(text, session, yours))) {
 			return v.Session, []Conflict{{}}
 		}
 	} else if len(conflicts) > 0 { // a declaration whose first line is broken has no name to be paired by
@@ -88,6 +88,25 @@ func pick(base, session, yours string) (result string, ok bool) {
 
 func parse(text string, like *syntax.File) *syntax.File {
 	return syntax.Parse(source.NewFile("", text), like)
+}
+
+// parseVersions parses the three texts, side by side: in a large file that is half of a merge's time.
+func parseVersions(v Versions) (base, session, yours *syntax.File) {
+	var parsing sync.WaitGroup
+	parsing.Go(func() { yours = parse(v.Yours, nil) })
+	base = parse(v.Base, nil)
+	session = parse(v.Session, base)
+	parsing.Wait()
+	return base, session, yours
+}
+
+// nearerInSize picks the file whose declarations a parse of text is likely to reuse. Only speed depends on it.
+func nearerInSize(text string, a, b *syntax.File) *syntax.File {
+	distance := func(f *syntax.File) int { return max(len(f.Source.Text)-len(text), len(text)-len(f.Source.Text)) }
+	if distance(b) < distance(a) {
+		return b
+	}
+	return a
 }
 
 func parses(f *syntax.File) bool {
