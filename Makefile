@@ -13,7 +13,8 @@ DIST := GOOS= GOARCH= go run ./cmd/dist
 VERSION :=
 TARGETS :=
 
-.PHONY: build install dist vsix test test-vscode lint fuzz soak bench bench-relay neovim emacs tmux postgres
+.PHONY: build install dist vsix test test-vscode lint fuzz soak bench bench-relay
+.PHONY: neovim emacs tmux git postgres
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/codevs
@@ -31,7 +32,7 @@ vsix: $(NODE_MODULES)
 	mv bin/vsix/*.vsix bin/codevs.vsix
 	rm -r bin/vsix
 
-test: lint test-vscode postgres
+test: git lint test-vscode postgres
 	go test -race ./...
 
 # ONLY picks tests by their titles.
@@ -52,7 +53,7 @@ lint: $(GOLANGCI_LINT) $(NODE_MODULES)
 
 # Plays SEEDS simulated sessions, in memory if the system has a folder for that. Then kills
 # a relay under load KILLS times on each store. SEED repeats the choices of such a run.
-soak: postgres
+soak: git postgres
 	$(if $(wildcard /dev/shm),TMPDIR=/dev/shm) go test -count 1 -timeout 4h -run '^TestSimulation$$' ./collab/client -seeds $(or $(SEEDS),10000)
 	go test -v -count 1 -timeout 2h -run '/^kill$$' ./collab/internal/faults -kills $(or $(KILLS),300) -seed $(or $(SEED),$(shell date +%s))
 
@@ -76,30 +77,31 @@ bench-relay: build
 	bin/load -sessions 100 -rate 0
 	bin/load -sessions 500 -rate 1 -time 80s
 
+# $(call debian,TEST,PACKAGES) installs Debian's PACKAGES if the shell command TEST fails.
+debian = @{ $(1); } >/dev/null 2>&1 || \
+	if command -v apt-get >/dev/null; then \
+		$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(2); \
+	else $(call missing,$(2)); fi
+# With REQUIRE_TOOLS=yes, as in CI, a program that cannot be installed is an error.
+missing = echo "Not installed: $(1). The tests that need this cannot run."; test -z "$(REQUIRE_TOOLS)"
+
 # The server is tested in real editors.
 neovim:
-	@command -v nvim >/dev/null || \
-		if command -v apt-get >/dev/null; then \
-			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends neovim; \
-		elif command -v brew >/dev/null; then brew install neovim; \
-		else echo "Neovim is not installed: the tests that drive it will be skipped."; fi
+	@command -v nvim >/dev/null || ! command -v brew >/dev/null || brew install neovim
+	$(call debian,command -v nvim,neovim)
 
 emacs:
-	@emacs --batch --eval "(progn (package-initialize) (require 'eglot))" 2>/dev/null || \
-		if command -v apt-get >/dev/null; then \
-			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends emacs-nox elpa-eglot; \
-		else echo "Emacs with Eglot is not installed: the tests that drive it will be skipped."; fi
+	$(call debian,emacs --batch --eval "(progn (package-initialize) (require 'eglot))",emacs-nox elpa-eglot)
 
 tmux:
-	@command -v tmux >/dev/null || ! command -v apt-get >/dev/null || \
-		{ $(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends tmux; }
+	$(call debian,command -v tmux,tmux)
+
+git:
+	$(call debian,command -v git,git)
 
 # The tests start servers of their own.
 postgres:
-	@command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || \
-		if command -v apt-get >/dev/null; then \
-			$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends postgresql; \
-		else echo "PostgreSQL is not installed: the tests that use it will be skipped."; fi
+	$(call debian,command -v initdb || ls /usr/lib/postgresql/*/bin/initdb,postgresql)
 
 $(NODE_MODULES): editor-ext/package-lock.json
 	cd editor-ext && npm ci
