@@ -28,6 +28,7 @@ type analysis struct {
 	// The rest belongs to the goroutine that runs the tasks.
 	watcher   *watcher
 	progress  *progress
+	refresher *refresher
 	project   *project.Project
 	snapshot  *check.Snapshot
 	folders   []folder
@@ -46,7 +47,7 @@ func newAnalysis(c *client, log *zap.Logger) *analysis {
 		client: c, log: log, tasks: newQueue(), done: make(chan struct{}),
 		keys: map[string]string{}, open: map[string][]*document{}, published: map[string]*published{}, due: map[string]bool{},
 	}
-	a.watcher, a.progress = newWatcher(a), newProgress(c)
+	a.watcher, a.progress, a.refresher = newWatcher(a), newProgress(c), newRefresher(c)
 	a.project = project.New(a.watcher)
 	go a.run()
 	return a
@@ -56,6 +57,7 @@ func (a *analysis) run() {
 	defer close(a.done)
 	defer a.watcher.close()
 	defer a.progress.close()
+	defer a.refresher.close()
 	for {
 		tasks, more := a.tasks.take()
 		for _, task := range tasks {
@@ -119,6 +121,7 @@ func (a *analysis) check() {
 		}
 	}
 	clear(a.due)
+	a.refresher.checked(changed, a.open)
 	if a.viewed && len(changed) > 0 {
 		a.client.notify(methodDidChangeViews, struct{}{})
 	}
