@@ -24,6 +24,27 @@ type client struct {
 	announcesReloads bool // it sends methodWillReload
 }
 
+// appliesEdits reports whether the client takes workspace/applyEdit.
+func (c *client) appliesEdits() bool {
+	return c.capabilities.Workspace != nil && isSet(c.capabilities.Workspace.ApplyEdit)
+}
+
+// takesVersions reports whether an edit may come as documentChanges, which name
+// the version that they are for. Neovim offers only the resource operations,
+// but those cannot come in any other form.
+func (c *client) takesVersions() bool {
+	if c.capabilities.Workspace == nil || c.capabilities.Workspace.WorkspaceEdit == nil {
+		return false
+	}
+	can := c.capabilities.Workspace.WorkspaceEdit
+	if can.DocumentChanges == nil {
+		return len(can.ResourceOperations) > 0
+	}
+	return *can.DocumentChanges
+}
+
+func isSet(flag *bool) bool { return flag != nil && *flag }
+
 // notify sends a notification. It fails only if the client has gone, which the
 // goroutine that reads messages finds out for itself.
 func (c *client) notify(method string, params any) {

@@ -7,6 +7,7 @@ import (
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
 
+	"github.com/codevs-lang/codevs/lsp/internal/process"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -42,6 +43,7 @@ func (s *server) admit(method string) error {
 
 // initializeParams keeps URIs as the client spells them.
 type initializeParams struct {
+	ProcessID        any                         `json:"processId"` // not every client sends a number
 	ClientInfo       protocol.ClientInfo         `json:"clientInfo"`
 	Capabilities     protocol.ClientCapabilities `json:"capabilities"`
 	WorkspaceFolders []uriParam                  `json:"workspaceFolders"`
@@ -73,6 +75,9 @@ func (s *server) initialize(req request) (any, error) {
 	s.client.showsProposals = options["proposals"] == true
 	s.client.showsPauses, s.client.announcesReloads = options["pauses"] == true, options["reloads"] == true
 	s.addFolders(params.roots())
+	if id, ok := params.ProcessID.(float64); ok && int(id) != s.options.ClientProcess {
+		s.endWith(int(id))
+	}
 
 	encoding := protocol.PositionEncodingKindUTF16
 	s.client.unit = source.CodeUnits
@@ -85,6 +90,19 @@ func (s *server) initialize(req request) (any, error) {
 		ServerInfo:   protocol.ServerInfo{Name: "codevs", Version: protocol.NewOptional(s.options.Version)},
 		Capabilities: capabilities(encoding),
 	}, nil
+}
+
+// endWith makes the server end when the editor's process does, since another
+// program may hold its input open. A server in a container or behind ssh
+// cannot see that process at all, and then ends only with its input.
+func (s *server) endWith(id int) {
+	seen := process.Watch(s.life, id, func() {
+		s.log.Info("the editor has ended", zap.Int("process", id))
+		s.stream.Abandon()
+	})
+	if !seen && id != 0 {
+		s.log.Info("the editor's process is not visible from here", zap.Int("process", id))
+	}
 }
 
 // shutdown answers once the observers have finished, since the client may kill

@@ -122,8 +122,7 @@ func (v *view) textEdits(f *source.File, edits []source.Edit) []protocol.TextEdi
 // workspaceEdit gives each open buffer's version where the client takes that, so
 // that it can refuse an edit of text that has moved on.
 func (v *view) workspaceEdit(changes edit.Changes) *protocol.WorkspaceEdit {
-	can := v.capabilities.Workspace
-	versioned := can != nil && can.WorkspaceEdit != nil && isSet(can.WorkspaceEdit.DocumentChanges)
+	versioned := v.takesVersions()
 	result := &protocol.WorkspaceEdit{}
 	if !versioned {
 		result.Changes = map[uri.URI][]protocol.TextEdit{}

@@ -106,6 +106,9 @@ func (s *server) executeOperation(req request) (any, error) {
 	case len(params.Arguments) != 1:
 		return nil, jsonrpc2.Errorf(jsonrpc2.InvalidParams, "%s takes one operation as its argument", params.Command)
 	}
+	if !s.client.appliesEdits() {
+		return nil, refusal(errors.New("this editor takes no edits from the server (workspace/applyEdit); use codevs edit in a terminal"))
+	}
 	v, op, err := s.operation(req, params.Arguments[0])
 	if err != nil {
 		return nil, err

@@ -29,6 +29,8 @@ var ErrNoShutdown = errors.New("the client left without a shutdown request")
 type Options struct {
 	Version string      // told to the client
 	Log     *zap.Logger // may be nil
+	// ClientProcess is the id of the editor's process, or 0. The server ends when that does.
+	ClientProcess int
 }
 
 // A server holds one client's connection. Its fields belong to the goroutine
@@ -39,6 +41,7 @@ type server struct {
 	stream   *transport.Stream
 	client   *client
 	inFlight *inFlight
+	life     context.Context // ends when Serve returns
 
 	phase     phase
 	folders   []folder
@@ -63,7 +66,10 @@ func Serve(rw io.ReadWriteCloser, options Options) error {
 		inFlight:  &inFlight{cancels: map[jsonrpc2.ID]context.CancelFunc{}},
 		documents: map[string]*document{},
 	}
-	s.runs = newRuns(s.client)
+	life, end := context.WithCancel(context.Background())
+	defer end()
+	s.life, s.runs = life, newRuns(s.client)
+	s.endWith(options.ClientProcess)
 	conn.Go(context.Background(), s.guard(s.handle))
 	<-conn.Done()
 	s.runs.stop()
@@ -210,7 +216,7 @@ func notification[P any](handler func(*server, *P) error) func(*server, []byte) 
 
 func decode[P any](raw []byte) (*P, error) {
 	params := new(P)
-	if err := protocol.Unmarshal(raw, params); err != nil {
+	if err := transport.Unmarshal(raw, params); err != nil {
 		return nil, jsonrpc2.NewError(jsonrpc2.InvalidParams, err.Error())
 	}
 	return params, nil

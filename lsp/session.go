@@ -51,6 +51,7 @@ type sharedBuffer struct {
 	loaded []byte           // the file as it was last opened or saved outside a session, if that is known
 	in     *attachment      // nil if it is in none
 	shared *collab.Document // likewise
+	typing typing
 }
 
 type attachment struct {
@@ -129,7 +130,7 @@ func (s *sessions) opened(doc *document) {
 	if doc.path == "" {
 		return
 	}
-	b := &sharedBuffer{doc: doc, path: realFile(doc.path)}
+	b := &sharedBuffer{doc: doc, path: realFile(doc.path), typing: typing{version: doc.version}}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.buffers[doc.uri] = b
@@ -146,7 +147,9 @@ func (s *sessions) changed(doc *document, edits []source.Edit) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if b := s.buffers[doc.uri]; b != nil {
-		if b.doc = doc; b.shared != nil {
+		b.doc = doc
+		b.typing.changed(doc.version)
+		if b.shared != nil {
 			b.shared.Changed(doc.version, doc.text.Text, edits)
 			s.stir() // its claims may have moved
 		}
@@ -195,7 +198,7 @@ func (s *sessions) admit(b *sharedBuffer, a *attachment) {
 		Path: b.path, Version: b.doc.version, Text: b.doc.text.Text, Unit: s.client.unit, Loaded: b.loaded,
 		AnnouncesReloads: s.client.announcesReloads,
 		Apply: func(ctx context.Context, request *collab.EditRequest) bool {
-			return s.client.applyEdit(ctx, uri, request)
+			return s.client.applyEdit(ctx, uri, &b.typing, request)
 		},
 	})
 	if b.shared != nil {

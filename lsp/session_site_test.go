@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"go.lsp.dev/protocol"
+
 	"github.com/codevs-lang/codevs/lsp/internal/fake"
 )
 
@@ -190,8 +192,12 @@ func (p *person) join(host *person) *person {
 	return p
 }
 
-// editor starts a real language server on the person's folder.
+// editor starts a real language server on the person's folder. Unless config
+// has capabilities for the workspace, the editor takes edits with versions, as most do.
 func (p *person) editor(config fake.Config) *fake.Editor {
+	if config.Capabilities.Workspace == nil {
+		config.Capabilities.Workspace = &protocol.WorkspaceClientCapabilities{WorkspaceEdit: &protocol.WorkspaceEditClientCapabilities{DocumentChanges: new(true)}}
+	}
 	cmd := p.command("lsp")
 	stdin, err := cmd.StdinPipe()
 	must(p, err)

@@ -90,7 +90,7 @@ func (c *longCursor) seek(lines [][]rune, offset int) protocol.Position {
 }
 
 func (b *longBuffer) handle(ctx context.Context, req *jsonrpc2.Request) (any, error) {
-	var params versionedEditParams
+	var params bufferEditParams
 	if req.Method() != protocol.MethodWorkspaceApplyEdit || protocol.Unmarshal(req.Params(), &params) != nil {
 		return nil, jsonrpc2.ErrNotHandled
 	}

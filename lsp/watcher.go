@@ -125,8 +125,6 @@ func (c *client) watchFiles(ctx context.Context) bool {
 	}, nil) == nil
 }
 
-func isSet(flag *bool) bool { return flag != nil && *flag }
-
 type didChangeWatchedFilesParams struct {
 	Changes []uriParam `json:"changes"`
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -14,6 +13,7 @@ import (
 
 func newLSPCommand() *cobra.Command {
 	var verbose bool
+	var client int
 	cmd := &cobra.Command{
 		Use:     "lsp",
 		Short:   "Run the language server",
@@ -21,11 +21,7 @@ func newLSPCommand() *cobra.Command {
 		Example: "  codevs lsp --stdio",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			stdio := struct {
-				io.Reader
-				io.WriteCloser
-			}{os.Stdin, os.Stdout}
-			err := lsp.Serve(stdio, lsp.Options{Version: version(), Log: newLogger(cmd.ErrOrStderr(), verbose)})
+			err := lsp.Serve(newStdio(), lsp.Options{Version: version(), Log: newLogger(cmd.ErrOrStderr(), verbose), ClientProcess: client})
 			if errors.Is(err, lsp.ErrNoShutdown) {
 				return wanting(err) // the protocol prescribes status 1
 			}
@@ -35,7 +31,7 @@ func newLSPCommand() *cobra.Command {
 	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false, "log every message")
 	// Editors add these two by themselves.
 	cmd.Flags().Bool("stdio", true, "use standard input and output, the only transport")
-	cmd.Flags().Int("clientProcessId", 0, "ignored: the server ends when its input does")
+	cmd.Flags().IntVar(&client, "clientProcessId", 0, "end when the process with this `ID` does")
 	return cmd
 }
 

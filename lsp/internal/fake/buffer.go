@@ -124,18 +124,33 @@ func (e *Editor) Span(text *source.File, r protocol.Range) source.Span {
 
 type applyEditParams struct {
 	Edit struct {
-		DocumentChanges []struct {
-			TextDocument struct {
-				URI     string `json:"uri"`
-				Version *int32 `json:"version"`
-			} `json:"textDocument"`
-			Edits []protocol.TextEdit `json:"edits"`
-		} `json:"documentChanges"`
+		DocumentChanges []documentChange               `json:"documentChanges"`
+		Changes         map[string][]protocol.TextEdit `json:"changes"`
 	} `json:"edit"`
 }
 
+type documentChange struct {
+	TextDocument struct {
+		URI     string `json:"uri"`
+		Version *int32 `json:"version"`
+	} `json:"textDocument"`
+	Edits []protocol.TextEdit `json:"edits"`
+}
+
 // applyEdit changes open buffers for the server, unless a version is stale.
+// It fails the test if the server uses what this editor has not offered.
 func (e *Editor) applyEdit(params *applyEditParams) (*protocol.ApplyWorkspaceEditResult, error) {
+	can := e.Capabilities.Workspace
+	versioned := can.WorkspaceEdit != nil && can.WorkspaceEdit.DocumentChanges != nil && *can.WorkspaceEdit.DocumentChanges
+	if !*can.ApplyEdit || len(params.Edit.DocumentChanges) > 0 && !versioned {
+		e.t.Errorf("the server sent an edit of a kind that was not offered: %+v", params)
+		return &protocol.ApplyWorkspaceEditResult{}, nil
+	}
+	for uri, edits := range params.Edit.Changes {
+		change := documentChange{Edits: edits}
+		change.TextDocument.URI = uri
+		params.Edit.DocumentChanges = append(params.Edit.DocumentChanges, change)
+	}
 	e.typing.Lock()
 	defer e.typing.Unlock()
 	for _, change := range params.Edit.DocumentChanges {

@@ -3,6 +3,7 @@
 package fake
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net"
@@ -28,9 +29,10 @@ const patience = time.Minute
 // by a whole URI.
 type Config struct {
 	Dir          string
-	Folders      []string // of the workspace; nil means Dir
-	UTF8         bool     // offer columns that count bytes
-	Capabilities protocol.ClientCapabilities
+	Folders      []string                    // of the workspace; nil means Dir
+	UTF8         bool                        // offer columns that count bytes
+	Capabilities protocol.ClientCapabilities // with applyEdit, unless they say otherwise
+	ProcessID    int                         // 0 is sent as null
 	// Handle, if not nil, is asked first about each message from the server,
 	// on the goroutine that reads them. It may return [jsonrpc2.ErrNotHandled].
 	Handle jsonrpc2.Handler
@@ -69,6 +71,9 @@ func Start(t testing.TB, serve func(io.ReadWriteCloser) error, config Config) *E
 
 // Connect is [Start] without the handshake.
 func Connect(t testing.TB, serve func(io.ReadWriteCloser) error, config Config) *Editor {
+	workspace := *cmp.Or(config.Capabilities.Workspace, &protocol.WorkspaceClientCapabilities{})
+	workspace.ApplyEdit = cmp.Or(workspace.ApplyEdit, new(true))
+	config.Capabilities.Workspace = &workspace
 	near, far := net.Pipe()
 	result := make(chan error, 1)
 	go func() { result <- serve(far) }()
@@ -96,8 +101,12 @@ func (e *Editor) Initialize() {
 	if e.UTF8 {
 		e.Capabilities.General = &protocol.GeneralClientCapabilities{PositionEncodings: []protocol.PositionEncodingKind{"utf-16", "utf-8"}}
 	}
+	var process *int
+	if e.ProcessID != 0 {
+		process = &e.ProcessID
+	}
 	e.MustCall(protocol.MethodInitialize, Object{
-		"processId": nil, "rootUri": nil, "capabilities": &e.Capabilities, "workspaceFolders": e.folders(e.Folders),
+		"processId": process, "rootUri": nil, "capabilities": &e.Capabilities, "workspaceFolders": e.folders(e.Folders),
 	}, &e.Server)
 	if e.Server.Capabilities.PositionEncoding == protocol.PositionEncodingKindUTF8 {
 		e.unit = source.Bytes

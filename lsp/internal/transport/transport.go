@@ -37,6 +37,7 @@ type Stream struct {
 	ended    atomic.Bool
 	owed     atomic.Int64  // requests read and not yet answered
 	answered chan struct{} // signalled after each answer
+	left     atomic.Bool   // see Abandon
 }
 
 // New returns a stream over rw, and a connection on it that is not yet reading.
@@ -53,10 +54,20 @@ func New(rw io.ReadWriteCloser) (*Stream, jsonrpc2.Conn) {
 // closing the connection, it is safe inside a handler.
 func (s *Stream) End() { s.ended.Store(true) }
 
+// Abandon ends the connection of a client that has gone, even if another program
+// holds it open. It is safe on any goroutine.
+func (s *Stream) Abandon() {
+	s.left.Store(true)
+	_ = s.Close() // nobody is there to miss anything
+}
+
 // Read returns the next message that makes sense, and refuses those before it.
 func (s *Stream) Read(ctx context.Context) (jsonrpc2.Message, int64, error) {
 	for {
 		body, err := s.readBody()
+		if err != nil && s.left.Load() {
+			return nil, 0, io.EOF
+		}
 		if err != nil {
 			s.awaitAnswers()
 			return nil, 0, err
@@ -150,4 +161,4 @@ func (s *Stream) Close() error { return s.out.Close() }
 type codec struct{}
 
 func (codec) Marshal(v any) ([]byte, error)      { return protocol.Marshal(v) }
-func (codec) Unmarshal(data []byte, v any) error { return protocol.Unmarshal(data, v) }
+func (codec) Unmarshal(data []byte, v any) error { return Unmarshal(data, v) }
