@@ -168,8 +168,10 @@ func TestEditsWithoutVersionsWaitForAPause(t *testing.T) {
 		var keys typing
 		keys.changed(1)
 		time.AfterFunc(typingPause/2, func() { keys.changed(2) })
-		if keys.pausesAt(t.Context(), 1) || keys.pausesAt(t.Context(), 1) {
-			t.Error("an edit may go to a buffer that has moved on")
+		for _, when := range []string{"during", "before"} {
+			if keys.pausesAt(t.Context(), 1) {
+				t.Errorf("an edit may go to a buffer that has changed %s the wait", when)
+			}
 		}
 		if !keys.pausesAt(t.Context(), 2) {
 			t.Error("an edit may not go in a pause")

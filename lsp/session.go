@@ -16,6 +16,7 @@ import (
 
 	collab "github.com/codevs-lang/codevs/collab/client"
 	"github.com/codevs-lang/codevs/collab/local"
+	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -98,20 +99,9 @@ func (s *sessions) lookNow() {
 	}
 }
 
-// realDir gives a folder one name, however the editor reached it.
-func realDir(dir string) string {
-	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
-		return resolved
-	}
-	if parent := filepath.Dir(dir); parent != dir { // it does not exist yet
-		return filepath.Join(realDir(parent), filepath.Base(dir))
-	}
-	return dir
-}
-
-// realFile resolves the links in the folders of a file's path.
+// realFile gives the folder of a file one name, however the editor reached it.
 func realFile(path string) string {
-	return filepath.Join(realDir(filepath.Dir(path)), filepath.Base(path))
+	return filepath.Join(project.Canonical(filepath.Dir(path)), filepath.Base(path))
 }
 
 func (s *sessions) foldersChanged(added, removed []folder) {
@@ -173,7 +163,7 @@ func (b *sharedBuffer) noteDisk() {
 	if b.shared != nil {
 		return
 	}
-	if info, err := os.Lstat(b.path); err == nil && info.Mode().IsRegular() && info.Size() <= source.MaxSize {
+	if info, err := os.Lstat(b.path); err == nil && project.IsFile(info.Mode()) && info.Size() <= source.MaxSize {
 		// A buffer with another text was loaded from an earlier file, or restored. The session then goes by its journal.
 		raw, _ := os.ReadFile(b.path)
 		if source.WithLineEnd(source.Decode(raw).Text, "\n") == source.WithLineEnd(b.doc.text.Text, "\n") {
@@ -240,15 +230,19 @@ func (s *sessions) look(ctx context.Context) (faults []error) {
 	s.entering.Lock()
 	defer s.entering.Unlock()
 	s.mu.Lock()
-	dirs, unwanted := maps.Clone(s.roots), maps.Clone(s.attached)
+	roots, unwanted := maps.Clone(s.roots), maps.Clone(s.attached)
+	dirs := map[string]bool{}
 	for _, b := range s.buffers {
 		dirs[filepath.Dir(b.path)] = true
 	}
 	s.mu.Unlock()
+	for root := range roots {
+		dirs[project.Canonical(root)] = true
+	}
 
 	seen := map[string]bool{}
 	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-		session, err := s.home.Find(realDir(dir))
+		session, err := s.home.Find(dir)
 		if a := unwanted[session.Dir]; err == nil && !seen[session.Dir] && (a == nil || a.folder.State() == collab.Offline) {
 			_ = s.local.Revive(session.Relay) // another editor may run it; if none does, the folder says that it is offline
 		}

@@ -15,6 +15,7 @@ import (
 
 	collab "github.com/codevs-lang/codevs/collab/client"
 	"github.com/codevs-lang/codevs/collab/local"
+	"github.com/codevs-lang/codevs/model/project"
 )
 
 // The methods of sessions, which docs/session-protocol.md describes.
@@ -67,7 +68,7 @@ func (p *sessionParams) password() (string, error) { return p.Password, nil }
 
 func (p *sessionParams) dir() (string, error) {
 	if dir := diskPath(p.Folder); dir != "" {
-		return realDir(dir), nil
+		return project.Canonical(dir), nil
 	}
 	return "", jsonrpc2.Errorf(jsonrpc2.InvalidParams, "the folder %q is not on disk", p.Folder)
 }

@@ -11,6 +11,7 @@ import (
 
 	collab "github.com/codevs-lang/codevs/collab/client"
 	"github.com/codevs-lang/codevs/lsp/internal/ide"
+	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -133,7 +134,7 @@ func (s *sessions) uriOf(path string) string {
 		}
 	}
 	for _, root := range slices.Sorted(maps.Keys(s.roots)) {
-		if dir := realDir(root); dir == path {
+		if dir := project.Canonical(root); dir == path {
 			return fileURI(root)
 		} else if uri, inside := childURI(fileURI(root), dir, path); inside {
 			return uri

@@ -3,7 +3,6 @@ package project
 import (
 	"errors"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/codevs-lang/codevs/model/source"
@@ -13,7 +12,7 @@ import (
 // Declared returns the names that the package in a folder declares, each with
 // the name of its file. The folder need not exist.
 func Declared(dir string) (map[string]string, error) {
-	entries, err := os.ReadDir(dir)
+	entries, err := system.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, readError(dir, err)
 	}

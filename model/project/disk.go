@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -29,20 +28,20 @@ func (p *Project) list(dir string) *listing {
 	}
 	l := &listing{}
 	p.listings[dir] = l
-	entries, err := os.ReadDir(dir)
+	entries, err := system.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		l.err = readError(dir, err)
 	}
 	for _, entry := range entries {
-		name, link := entry.Name(), entry.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0 // a junction is irregular
+		name, link := entry.Name(), entry.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0 // a junction is irregular, as is a file in OneDrive
 		path := filepath.Join(dir, name)
 		switch {
-		case isHidden(name) || name == "node_modules":
+		case isPassedOver(name):
 		case entry.IsDir():
 			l.folders = append(l.folders, name)
 		case link && isDir(path):
 			l.links = append(l.links, name)
-		case IsModel(name) && (entry.Type().IsRegular() || link && !isAlias(path, realPath(path))):
+		case IsModel(name) && (entry.Type().IsRegular() || link && !isAlias(path, Canonical(path))):
 			l.models = append(l.models, name)
 		}
 	}
@@ -67,7 +66,7 @@ func (p *Project) locate(dir string) (string, bool) {
 			p.watch(parent)
 		}
 	}
-	return realPath(dir), isDir(dir)
+	return Canonical(dir), isDir(dir)
 }
 
 // DiskChanged notes that whatever is at a path may have been created, changed
@@ -75,14 +74,19 @@ func (p *Project) locate(dir string) (string, bool) {
 func (p *Project) DiskChanged(path string) {
 	p.touch(path)
 	dir, name := filepath.Dir(path), filepath.Base(path)
-	info, err := os.Stat(path)
+	if !p.survey.watched[dir] && !p.survey.watched[path] && p.listings[dir] == nil {
+		p.changedBelow(dir)
+		p.outdated = p.outdated || IsModel(name) // it may be a root
+		return
+	}
+	info, err := system.Stat(path)
 	l := p.listings[dir]
-	if l != nil && err == nil && info.Mode().IsRegular() {
+	if l != nil && err == nil && IsFile(info.Mode()) {
 		if _, listed := slices.BinarySearch(l.models, name); listed {
 			return // only its text has changed
 		}
 	}
-	wasFolder := p.survey.watched[path] || l != nil && (slices.Contains(l.folders, name) || slices.Contains(l.links, name))
+	wasFolder := p.survey.watched[path] || p.survey.links[path] || l != nil && (slices.Contains(l.folders, name) || slices.Contains(l.links, name))
 	switch {
 	case wasFolder || err == nil && info.IsDir():
 		p.forget(path)
@@ -91,6 +95,19 @@ func (p *Project) DiskChanged(path string) {
 	}
 	delete(p.listings, dir)
 	p.outdated = true
+}
+
+// changedBelow notes a change in a folder that is not watched. That may be a new
+// one, since an editor that watches for us need not report folders.
+func (p *Project) changedBelow(dir string) {
+	for parent := filepath.Dir(dir); parent != dir; dir, parent = parent, filepath.Dir(parent) {
+		if p.survey.watched[parent] {
+			if !isPassedOver(filepath.Base(dir)) {
+				p.DiskChanged(dir)
+			}
+			return
+		}
+	}
 }
 
 // Reload forgets all that was read from disk, for when changes have been missed.
@@ -132,14 +149,14 @@ var (
 
 // read returns a file's text. With errTooLarge it returns just the beginning.
 func read(path string) (source.Decoded, error) {
-	info, err := os.Stat(path)
+	info, err := system.Stat(path)
 	if err != nil {
 		return source.Decoded{}, err
 	}
-	if !info.Mode().IsRegular() { // opening a pipe would wait for a writer
+	if !IsFile(info.Mode()) { // opening a pipe would wait for a writer
 		return source.Decoded{}, errNotRegular
 	}
-	f, err := os.Open(path)
+	f, err := system.Open(path)
 	if err != nil {
 		return source.Decoded{}, err
 	}

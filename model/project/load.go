@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
@@ -139,10 +138,4 @@ func encodingMessage(decoded source.Decoded) string {
 		return fmt.Sprintf("the file is not UTF-8, so it is read as Windows-1252, where this is %q; save it as UTF-8", decoded.Text[decoded.Guess.Start:decoded.Guess.End])
 	}
 	return fmt.Sprintf("the file is marked as %v, but this is no character of it", decoded.Encoding)
-}
-
-// exists is true of a symbolic link that leads nowhere, too.
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }

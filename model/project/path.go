@@ -18,7 +18,7 @@ const sessionMark = ".codevs"
 // an absolute path is in, or else that folder.
 func Root(folder string) string {
 	for dir := folder; ; dir = filepath.Dir(dir) {
-		if _, err := os.Lstat(filepath.Join(dir, ".git")); err == nil || isDir(filepath.Join(dir, sessionMark)) {
+		if _, err := system.Lstat(filepath.Join(dir, ".git")); err == nil || isDir(filepath.Join(dir, sessionMark)) {
 			return dir
 		}
 		if dir == filepath.Dir(dir) {
@@ -35,6 +35,9 @@ func hasExt(path, ext string) bool { return strings.EqualFold(filepath.Ext(path)
 // isHidden is also true of editors' lock files and of what macOS leaves on
 // foreign disks, whose names end like those of the files beside them.
 func isHidden(name string) bool { return strings.HasPrefix(name, ".") }
+
+// isPassedOver reports whether a walk leaves out what has this name.
+func isPassedOver(name string) bool { return isHidden(name) || name == "node_modules" }
 
 // within reports whether path is dir or lies below it. Both are clean.
 func within(dir, path string) bool {
@@ -57,10 +60,11 @@ func Abs(path string) (string, error) {
 
 // Key returns the key of the file at an absolute path, which need not exist.
 func Key(path string) string {
-	dir := realPath(filepath.Dir(path))
-	key := filepath.Join(dir, filepath.Base(path))
-	if target := realPath(key); isAlias(key, target) {
-		return target
+	key := spelledChild(Canonical(filepath.Dir(path)), filepath.Base(path))
+	if target := realPath(key); target != key {
+		if target = Canonical(target); isAlias(key, target) {
+			return target
+		}
 	}
 	return key
 }
@@ -69,21 +73,4 @@ func Key(path string) string {
 // model at target. A link to a file elsewhere is a member of its own folder.
 func isAlias(key, target string) bool {
 	return key != target && filepath.Dir(key) == filepath.Dir(target) && IsModel(target) && !isHidden(filepath.Base(target))
-}
-
-// realPath resolves the symbolic links in as much of path as exists.
-func realPath(path string) string {
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		return resolved
-	}
-	parent := filepath.Dir(path)
-	if parent == path {
-		return path
-	}
-	return filepath.Join(realPath(parent), filepath.Base(path))
-}
-
-func isDir(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }

@@ -3,14 +3,14 @@
 // server both use it, so that they see the same models.
 //
 // A file is known by its key: the real path of its folder, joined with its own
-// name. However many symbolic links lead to a folder, it is loaded once.
+// name, both as the disk spells them. However many links and spellings lead to a
+// folder, it is loaded once.
 package project
 
 import (
 	"cmp"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -80,7 +80,7 @@ func New(watcher Watcher) *Project {
 func Open(paths ...string) (*Project, error) {
 	roots := make([]string, len(paths))
 	for i, path := range paths {
-		info, err := os.Stat(path)
+		info, err := system.Stat(path)
 		switch {
 		case err != nil:
 			return nil, readError(path, err)

@@ -2,7 +2,6 @@ package project
 
 import (
 	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 )
@@ -125,16 +124,30 @@ func (p *Project) follow(ref reference) (string, error) {
 	} else {
 		_, found = p.locate(path)
 	}
-	switch resolved := realPath(path); {
+	linked := p.watchLinks(ref.dir, path)
+	switch {
 	case !found:
 		return "", ErrNotFound
-	case session != "" && resolved != path:
+	case session != "" && linked:
 		return "", ErrLeavesSession
 	case ref.include:
 		return Key(path), nil
 	default:
-		return resolved, nil
+		return Canonical(path), nil
 	}
+}
+
+// watchLinks makes the project depend on the links on the way from a real folder
+// to path, which may be removed or lead elsewhere later. It reports whether there is one.
+func (p *Project) watchLinks(from, path string) (linked bool) {
+	for ; !within(path, from) && path != filepath.Dir(path); path = filepath.Dir(path) {
+		if isLink(path) {
+			dir := Canonical(filepath.Dir(path))
+			p.watch(dir)
+			p.survey.links[spelledChild(dir, filepath.Base(path))], linked = true, true
+		}
+	}
+	return linked
 }
 
 // findMacroFile looks for a file in any letter case, since most models were
@@ -150,7 +163,7 @@ func (p *Project) findMacroFile(path string) (string, bool) {
 	if _, open := p.overlays[filepath.Join(dir, name)]; open || exists(path) {
 		return path, true
 	}
-	entries, _ := os.ReadDir(dir) // what cannot be listed is not found
+	entries, _ := system.ReadDir(dir) // what cannot be listed is not found
 	for _, entry := range entries {
 		if foldName(entry.Name()) == foldName(name) {
 			return filepath.Join(filepath.Dir(path), entry.Name()), true
@@ -158,8 +171,6 @@ func (p *Project) findMacroFile(path string) (string, bool) {
 	}
 	return path, false
 }
-
-func foldName(name string) string { return strings.ToLower(name) }
 
 // sessionOf returns the shared folder that holds a real folder, or "".
 func (p *Project) sessionOf(dir string) string {

@@ -2,7 +2,6 @@ package project
 
 import (
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -18,6 +17,7 @@ type survey struct {
 	walked   map[string]bool   // real folders that are shown with all below them
 	packages map[string]bool   // real folders whose .devs files are all needed
 	watched  map[string]bool   // real folders
+	links    map[string]bool   // those that an import or include passes through, each in its real folder
 
 	sessions     map[string]string    // the shared folder that holds a real one, or ""
 	targets      map[reference]target // of imports and includes
@@ -28,7 +28,7 @@ type survey struct {
 func newSurvey() *survey {
 	return &survey{
 		needed: map[string]bool{}, shown: map[string]string{}, names: map[string]string{},
-		walked: map[string]bool{}, packages: map[string]bool{}, watched: map[string]bool{},
+		walked: map[string]bool{}, packages: map[string]bool{}, watched: map[string]bool{}, links: map[string]bool{},
 		sessions: map[string]string{}, targets: map[reference]target{},
 		included: map[string]*included{}, includeNames: map[string]bool{},
 	}
@@ -40,7 +40,7 @@ func (p *Project) startSurvey() {
 	p.survey, p.outdated = newSurvey(), false
 	var links []route
 	for _, root := range p.roots {
-		if info, err := os.Stat(root); err == nil && !info.IsDir() {
+		if info, err := system.Stat(root); err == nil && !info.IsDir() {
 			p.show(Key(root), root)
 		} else if dir, ok := p.locate(root); ok {
 			links = p.walk(links, route{dir, root})
@@ -48,7 +48,7 @@ func (p *Project) startSurvey() {
 	}
 	// Links come last, so that a folder goes by its own name if it has one.
 	for i := 0; i < len(links); i++ {
-		if target := realPath(links[i].path); !p.isLoop(target, links[i].path) {
+		if target := Canonical(links[i].path); !p.isLoop(target, links[i].path) {
 			links = p.walk(links, route{target, links[i].name})
 		}
 	}
@@ -87,7 +87,7 @@ func (p *Project) walk(links []route, dir route) []route {
 // isLoop reports whether a link leads back up: to a folder that holds it, or
 // that holds a root.
 func (p *Project) isLoop(target, link string) bool {
-	return within(target, link) || slices.ContainsFunc(p.roots, func(root string) bool { return within(target, realPath(root)) })
+	return within(target, link) || slices.ContainsFunc(p.roots, func(root string) bool { return within(target, Canonical(root)) })
 }
 
 func (p *Project) show(key, name string) {

@@ -13,7 +13,7 @@ import (
 func WriteFile(path string, data []byte) error {
 	return beside(path, func(temp *os.File) error {
 		_, err := temp.Write(data)
-		if info, missing := os.Stat(path); missing == nil {
+		if info, missing := system.Stat(path); missing == nil {
 			err = errors.Join(err, temp.Chmod(info.Mode()))
 		}
 		if err = errors.Join(err, temp.Sync(), temp.Close()); err != nil {
@@ -29,9 +29,9 @@ func CanWrite(path string) error { return beside(path, (*os.File).Close) }
 // beside calls use with a new file that could take the place of another.
 func beside(path string, use func(temp *os.File) error) error {
 	var temp *os.File
-	info, err := os.Stat(path)
+	info, err := system.Stat(path)
 	switch {
-	case err == nil && !info.Mode().IsRegular():
+	case err == nil && !IsFile(info.Mode()):
 		err = errors.New("it is not a regular file")
 	case err == nil && info.Mode().Perm()&0o222 == 0: // renaming would not mind
 		err = errors.New("it is read-only")
