@@ -181,6 +181,14 @@ func (s *sessions) closed(doc *document) {
 	}
 }
 
+// diskChanged passes on what the editor has seen on disk.
+func (s *sessions) diskChanged(path string) {
+	path = realFile(path)
+	if in := s.around(path); in != nil {
+		in.folder.DiskChanged(path)
+	}
+}
+
 // admit puts b into a session, if that can hold it. mu is held.
 func (s *sessions) admit(b *sharedBuffer, a *attachment) {
 	uri := b.doc.uri

@@ -5,28 +5,54 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/fsnotify/fsnotify"
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
+
+	"github.com/codevs-lang/codevs/lsp/internal/poll"
 )
 
-// A watcher reports changes on disk to an analysis. It does not leave that to
-// the client, since many clients cannot watch files, and none watches a package
-// that is imported from outside its workspace.
+const (
+	pollInterval  = 500 * time.Millisecond
+	pollIdleShare = 20 // on a slow disk, the interval is this many times as long as a look
+	thoroughEvery = 10 // looks
+)
+
+// A watcher reports changes on disk to an analysis. It has three sources.
+//
+// The system's watches come first, since many clients cannot watch files. But
+// Windows refuses to rename a folder while one below it is watched, so there, and
+// wherever the watches have run out, the client is asked to watch its workspace.
+// What neither covers is polled.
 type watcher struct {
-	analysis *analysis
-	notifier *fsnotify.Watcher // nil if the system has none to give
-	failed   bool
-	running  sync.WaitGroup
-	ctx      context.Context // ends when the watcher is closed
-	cancel   context.CancelFunc
+	analysis      *analysis
+	notifier      *fsnotify.Watcher // nil if the system's watches are not used
+	poller        *poll.Poller
+	clientWatches atomic.Bool
+	failed        bool
+	running       sync.WaitGroup
+	ctx           context.Context // ends when the watcher is closed
+	cancel        context.CancelFunc
 }
 
-func newWatcher(a *analysis) *watcher {
-	w := &watcher{analysis: a}
+func newWatcher(a *analysis) *watcher { return newWatcherOn(runtime.GOOS, a) }
+
+func newWatcherOn(system string, a *analysis) *watcher {
+	w := &watcher{analysis: a, poller: poll.New()}
 	w.ctx, w.cancel = context.WithCancel(context.Background())
+	w.running.Go(w.poll)
+	if system == "windows" {
+		w.running.Go(func() { w.clientWatches.Store(a.client.watchFiles(w.ctx)) })
+		return w
+	}
 	notifier, err := fsnotify.NewWatcher()
 	if err != nil {
 		w.fail(err)
@@ -35,6 +61,28 @@ func newWatcher(a *analysis) *watcher {
 	w.notifier = notifier
 	w.running.Go(w.forward)
 	return w
+}
+
+func (w *watcher) poll() {
+	a := w.analysis
+	for look, wait := 1, pollInterval; ; look++ {
+		select {
+		case <-w.ctx.Done():
+			return
+		case <-time.After(wait):
+		}
+		// A client may leave folders out, by its user's settings, so they are looked at now and then.
+		began := time.Now()
+		paths := w.poller.Changes(!w.clientWatches.Load() || look%thoroughEvery == 0)
+		wait = max(pollInterval, pollIdleShare*time.Since(began))
+		if len(paths) > 0 {
+			a.tasks.put(func() {
+				for _, path := range paths {
+					a.project.DiskChanged(path)
+				}
+			})
+		}
+	}
 }
 
 func (w *watcher) forward() {
@@ -61,25 +109,46 @@ func (w *watcher) forward() {
 // isFolderUpdate reports whether an event says only that a folder's contents or
 // attributes changed. Its contents have events of their own.
 func isFolderUpdate(event fsnotify.Event) bool {
-	if event.Op&^(fsnotify.Write|fsnotify.Chmod) != 0 {
-		return false
-	}
-	info, err := os.Stat(event.Name)
+	return event.Op&^(fsnotify.Write|fsnotify.Chmod) == 0 && isFolder(event.Name)
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
 }
 
 // Watch implements project.Watcher.
 func (w *watcher) Watch(dir string) {
-	if w.notifier == nil {
-		return
+	depth := poll.Entries
+	if w.addWatch(dir) {
+		depth = poll.Place
+	} else if w.inWorkspace(dir) {
+		depth = poll.Backstop
 	}
-	if err := w.notifier.Add(dir); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
+	w.poller.Add(dir, depth)
+}
+
+func (w *watcher) addWatch(dir string) bool {
+	if w.notifier == nil {
+		return false
+	}
+	err := w.notifier.Add(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
 		w.fail(err)
 	}
+	return err == nil
+}
+
+func (w *watcher) inWorkspace(dir string) bool {
+	return slices.ContainsFunc(w.analysis.folders, func(f folder) bool {
+		rel, err := filepath.Rel(f.path, dir)
+		return err == nil && filepath.IsLocal(rel)
+	})
 }
 
 // Unwatch implements project.Watcher.
 func (w *watcher) Unwatch(dir string) {
+	w.poller.Remove(dir)
 	if w.notifier != nil {
 		_ = w.notifier.Remove(dir) // the watch of a folder that is gone went with it
 	}
@@ -94,8 +163,9 @@ func (w *watcher) fail(err error) {
 	c := w.analysis.client
 	c.log.Warn("cannot watch the disk", zap.Error(err))
 	w.running.Go(func() {
-		if !c.watchFiles(w.ctx) {
-			c.showMessage(protocol.MessageTypeWarning, "codevs may miss changes that are made outside the editor, since it cannot watch the disk: "+err.Error())
+		w.clientWatches.Store(c.watchFiles(w.ctx))
+		if !w.clientWatches.Load() {
+			c.showMessage(protocol.MessageTypeWarning, "codevs is slower to notice changes that are made outside the editor, since it cannot watch the disk: "+err.Error())
 		}
 	})
 }
@@ -126,14 +196,27 @@ func (c *client) watchFiles(ctx context.Context) bool {
 }
 
 type didChangeWatchedFilesParams struct {
-	Changes []uriParam `json:"changes"`
+	Changes []struct {
+		URI  string                  `json:"uri"`
+		Type protocol.FileChangeType `json:"type"`
+	} `json:"changes"`
 }
 
 func (s *server) didChangeWatchedFiles(params *didChangeWatchedFilesParams) error {
 	for _, change := range params.Changes {
-		if path := diskPath(change.URI); path != "" {
-			s.analysis.diskChanged(path)
+		path := diskPath(change.URI)
+		if path == "" || isBookkeeping(path) || change.Type == protocol.FileChangeTypeChanged && isFolder(path) {
+			continue
 		}
+		s.analysis.diskChanged(path)
+		s.sessions.diskChanged(path)
 	}
 	return nil
+}
+
+// isBookkeeping reports whether a path is among the files of git or of a session,
+// whose journal changes with every keystroke.
+func isBookkeeping(path string) bool {
+	path = filepath.ToSlash(path)
+	return strings.Contains(path, "/.git/") || strings.Contains(path, "/.codevs/")
 }

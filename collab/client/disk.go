@@ -16,6 +16,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/durable"
 	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/model/project"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -44,11 +45,13 @@ type listing struct {
 	skipped    []error
 }
 
-func (d disk) list() *listing {
+func (d disk) list() *listing { return listFiles(d.root.FS()) }
+
+func listFiles(files fs.FS) *listing {
 	l := &listing{Look: reconcile.Look{
 		Now: time.Now(), Files: map[string]reconcile.Stamp{}, Folders: map[string]bool{}, Unseen: map[string]bool{}, Read: map[string]reconcile.Reading{},
 	}}
-	_ = fs.WalkDir(d.root.FS(), ".", func(p string, entry fs.DirEntry, err error) error { // never fails
+	_ = fs.WalkDir(files, ".", func(p string, entry fs.DirEntry, err error) error { // never fails
 		switch {
 		case err != nil:
 			l.Unseen[p], l.faults = true, append(l.faults, err)
@@ -61,7 +64,7 @@ func (d disk) list() *listing {
 			}
 		case entry.IsDir():
 			l.Folders[p] = true
-		case !entry.Type().IsRegular():
+		case !isPlainFile(files, p, entry.Type()):
 			l.Unseen[p] = true
 			if tree.Shared(p) {
 				l.skipped = append(l.skipped, fmt.Errorf("not shared: %q is a link, or not a plain file", p))
@@ -80,20 +83,32 @@ func (d disk) list() *listing {
 	return l
 }
 
+// isPlainFile takes a mode that does not follow links. To Go, a file that OneDrive
+// keeps is irregular, but so is a junction, which only following it tells apart.
+func isPlainFile(files fs.FS, p string, mode fs.FileMode) bool {
+	if mode.Type() != fs.ModeIrregular {
+		return mode.IsRegular()
+	}
+	info, err := fs.Stat(files, p)
+	return err == nil && project.IsFile(info.Mode())
+}
+
 // stat fails with [fs.ErrNotExist] only if a file could be made at p.
-func (d disk) stat(p string) (fs.FileInfo, error) {
+func (d disk) stat(p string) (fs.FileInfo, error) { return statFile(d.root.FS(), p) }
+
+func statFile(files fs.FS, p string) (fs.FileInfo, error) {
 	for i := range len(p) {
 		if p[i] != '/' {
 			continue
 		}
-		if info, err := d.root.Lstat(p[:i]); err != nil {
+		if info, err := fs.Lstat(files, p[:i]); err != nil {
 			return nil, err
 		} else if !info.IsDir() {
 			return nil, fmt.Errorf("%q is a link, or not a folder", p[:i])
 		}
 	}
-	info, err := d.root.Lstat(p)
-	if err == nil && !info.Mode().IsRegular() {
+	info, err := fs.Lstat(files, p)
+	if err == nil && !isPlainFile(files, p, info.Mode()) {
 		return nil, fmt.Errorf("%q is a link, or not a plain file", p)
 	}
 	return info, err

@@ -176,7 +176,7 @@ func (f *Folder) Close() error {
 	f.mu.Lock()
 	f.stopTyping()
 	f.mu.Unlock()
-	return errors.Join(f.saveError, f.journal.Close(), f.disk.root.Close(), f.lock.Unlock())
+	return errors.Join(f.saveError, f.journal.Close(), f.disk.root.Close(), f.session.release(f.lock))
 }
 
 // unlock ends every change: it commits to the journal, so that the journal is

@@ -60,11 +60,7 @@ func (s Session) End(ctx context.Context, how Ending) ([]Notice, error) {
 	if err != nil {
 		return notices, fmt.Errorf("this folder still has its journal, since some work could not be saved from it: %w", err)
 	}
-	if err := os.Remove(s.statePath(sessionFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
-		return notices, err
-	}
-	_ = os.RemoveAll(s.statePath("")) // a holder's open files may stay on Windows, and mean nothing without the link
-	return notices, nil
+	return notices, s.unlink(os.RemoveAll)
 }
 
 // keepWork gets out of the state folder what is nowhere else.

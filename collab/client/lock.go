@@ -54,3 +54,47 @@ func (s Session) holder() (string, error) {
 	}
 	return s.lastHolder(), nil
 }
+
+// unlink makes the folder an ordinary one, and deletes its state with remove.
+// Windows deletes no open file, so a holder's may stay. The mark that is then left
+// tells the holder to delete them in [Session.release].
+func (s Session) unlink(remove func(path string) error) error {
+	if err := os.Rename(s.statePath(sessionFile), s.statePath(leftFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	if s.clearState(remove) == nil {
+		s.removeState(remove)
+	}
+	return nil
+}
+
+// release gives up the lock of a holder that has closed its other files.
+func (s Session) release(lock *flock.Flock) error {
+	if _, err := os.Lstat(s.statePath(leftFile)); err != nil || s.joined() {
+		return lock.Unlock()
+	}
+	failure := s.clearState(os.RemoveAll) // under the lock, so that nobody joins meanwhile
+	err := lock.Unlock()
+	if failure == nil {
+		s.removeState(os.RemoveAll)
+	}
+	return err
+}
+
+// clearState deletes all but the lock and the mark.
+func (s Session) clearState(remove func(path string) error) error {
+	entries, err := os.ReadDir(s.statePath(""))
+	for _, entry := range entries {
+		if name := entry.Name(); name != lockFile && name != leftFile {
+			err = errors.Join(err, remove(s.statePath(name)))
+		}
+	}
+	return err
+}
+
+// removeState deletes the rest, unless the lock is open. What stays means nothing without the link.
+func (s Session) removeState(remove func(path string) error) {
+	if remove(s.statePath(lockFile)) == nil && remove(s.statePath(leftFile)) == nil {
+		_ = os.Remove(s.statePath("")) // it fails if the folder has been joined again
+	}
+}

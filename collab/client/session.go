@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/project"
 )
 
 // What a joined folder keeps about its session.
@@ -18,6 +19,7 @@ const (
 	journalFile = "journal"
 	lockFile    = "lock"
 	holderFile  = "holder"
+	leftFile    = "left" // the link of a folder that has left, until the rest is deleted
 )
 
 // ErrNotJoined reports a folder that is in no session.
@@ -47,7 +49,7 @@ func (s Session) abs(path string) string { return filepath.Join(s.Dir, filepath.
 
 func (s Session) joined() bool {
 	info, err := os.Stat(s.statePath(sessionFile))
-	return err == nil && info.Mode().IsRegular()
+	return err == nil && project.IsFile(info.Mode())
 }
 
 // Find returns the session of the joined folder that dir is, or lies in.
@@ -154,6 +156,9 @@ func (s Session) writeLink() error {
 		if err := os.RemoveAll(s.statePath(journalFile)); err != nil {
 			return err
 		}
+	}
+	if err := os.RemoveAll(s.statePath(leftFile)); err != nil {
+		return err
 	}
 	if err := os.WriteFile(s.statePath(".gitignore"), []byte("*\n"), 0o666); err != nil {
 		return err

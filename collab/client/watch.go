@@ -6,6 +6,7 @@ import (
 	"maps"
 	"path"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
@@ -13,6 +14,36 @@ import (
 
 	"github.com/codevs-lang/codevs/collab/internal/reconcile"
 )
+
+// A watchPlan says which folders the system is to watch, and how often the disk is listed anyway.
+type watchPlan struct {
+	topOnly  bool
+	backstop time.Duration
+}
+
+// watchPlanFor returns the plan for an operating system. Windows refuses to rename
+// a folder while one below it is watched. So there the changes in subfolders are
+// found by listing, unless an editor reports them first.
+func watchPlanFor(system string) watchPlan {
+	if system == "windows" {
+		return watchPlan{topOnly: true, backstop: diskBackstop / 3}
+	}
+	return watchPlan{backstop: diskBackstop}
+}
+
+func (p watchPlan) folders(listed map[string]bool) []string {
+	folders := []string{"."}
+	if !p.topOnly {
+		folders = slices.Collect(maps.Keys(listed))
+	}
+	return append(folders, path.Join(stateDir, ordersDir))
+}
+
+// DiskChanged says that an editor has seen a change at an absolute path in the folder.
+func (f *Folder) DiskChanged(path string) {
+	f.doubt(path)
+	f.wakeDisk.raise()
+}
 
 // watchDisk makes a round whenever the disk or the replica may have changed, until ctx ends.
 func (f *Folder) watchDisk(ctx context.Context) error {
@@ -26,6 +57,7 @@ func (f *Folder) watchDisk(ctx context.Context) error {
 		defer func() { _ = watcher.Close() }()
 		events, overflows = watcher.Events, watcher.Errors
 	}
+	plan := watchPlanFor(runtime.GOOS)
 	reread := time.NewTicker(rereadAfter)
 	defer reread.Stop()
 	for ctx.Err() == nil {
@@ -35,11 +67,11 @@ func (f *Folder) watchDisk(ctx context.Context) error {
 			return err
 		}
 		f.warnOfExposures()
-		if watcher != nil && f.watchAll(watcher, append(slices.Collect(maps.Keys(r.Folders)), path.Join(stateDir, ordersDir))) {
+		if watcher != nil && f.watchAll(watcher, plan.folders(r.Folders)) {
 			f.doubt("") // files may have come before the watch
 			f.wakeDisk.raise()
 		}
-		for due, hurried := time.After(cmp.Or(r.wait, diskBackstop)), false; due != nil; {
+		for due, hurried := time.After(cmp.Or(r.wait, plan.backstop)), false; due != nil; {
 			select {
 			case <-due:
 				due = nil

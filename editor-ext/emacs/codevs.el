@@ -64,6 +64,13 @@
   "Say that this file has commands for proposals, pauses and conflicts."
   '(:proposals t :pauses t))
 
+(cl-defmethod eglot-client-capabilities ((_server codevs-server))
+  "Do not offer to watch files.
+Eglot would watch each folder, and Windows could then not rename those above it."
+  (let ((capabilities (copy-tree (cl-call-next-method))))
+    (plist-put (plist-get capabilities :workspace) :didChangeWatchedFiles '(:dynamicRegistration :json-false))
+    capabilities))
+
 (defvar codevs--kept nil "The file and the copy of the latest conflict.")
 
 (cl-defmethod eglot-handle-notification
