@@ -1,7 +1,7 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 # The pattern ./... leaves out testdata.
-PACKAGES := ./... ./testdata/examples ./testdata/postgres ./testdata/workload
+PACKAGES := ./... ./testdata/examples ./testdata/network ./testdata/postgres ./testdata/workload
 FUZZTIME ?= 20s
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 # VS Code is large, so checkouts share one copy.
@@ -14,7 +14,7 @@ VERSION :=
 TARGETS :=
 
 .PHONY: build install dist vsix test test-vscode lint fuzz soak bench bench-relay
-.PHONY: neovim emacs tmux git postgres
+.PHONY: neovim emacs tmux git postgres nginx
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/codevs
@@ -32,7 +32,7 @@ vsix: $(NODE_MODULES)
 	mv bin/vsix/*.vsix bin/codevs.vsix
 	rm -r bin/vsix
 
-test: git lint test-vscode postgres
+test: git lint test-vscode postgres nginx
 	go test -race ./...
 
 # ONLY picks tests by their titles.
@@ -53,7 +53,9 @@ lint: $(GOLANGCI_LINT) $(NODE_MODULES)
 
 # Plays SEEDS simulated sessions, in memory if the system has a folder for that. Then kills
 # a relay under load KILLS times on each store. SEED repeats the choices of such a run.
-soak: git postgres
+# First, a large session crosses a slow link.
+soak: git postgres nginx
+	go test -count 1 -run '^TestSlowLink$$' ./collab/client -slow
 	$(if $(wildcard /dev/shm),TMPDIR=/dev/shm) go test -count 1 -timeout 4h -run '^TestSimulation$$' ./collab/client -seeds $(or $(SEEDS),10000)
 	go test -v -count 1 -timeout 2h -run '/^kill$$' ./collab/internal/faults -kills $(or $(KILLS),300) -seed $(or $(SEED),$(shell date +%s))
 
@@ -77,10 +79,10 @@ bench-relay: build
 	bin/load -sessions 100 -rate 0
 	bin/load -sessions 500 -rate 1 -time 80s
 
-# $(call debian,TEST,PACKAGES) installs Debian's PACKAGES if the shell command TEST fails.
+# $(call debian,TEST,PACKAGES[,&& THEN]) installs Debian's PACKAGES if the shell command TEST fails.
 debian = @{ $(1); } >/dev/null 2>&1 || \
 	if command -v apt-get >/dev/null; then \
-		$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(2); \
+		$(SUDO) apt-get update -q && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(2) $(3); \
 	else $(call missing,$(2)); fi
 # With REQUIRE_TOOLS=yes, as in CI, a program that cannot be installed is an error.
 missing = echo "Not installed: $(1). The tests that need this cannot run."; test -z "$(REQUIRE_TOOLS)"
@@ -102,6 +104,10 @@ git:
 # The tests start servers of their own.
 postgres:
 	$(call debian,command -v initdb || ls /usr/lib/postgresql/*/bin/initdb,postgresql)
+
+# The tests start their own. Debian starts one as a service too, which nobody has asked for.
+nginx:
+	$(call debian,command -v nginx || test -x /usr/sbin/nginx,nginx-light,&& $(SUDO) service nginx stop && $(SUDO) update-rc.d nginx disable)
 
 $(NODE_MODULES): editor-ext/package-lock.json
 	cd editor-ext && npm ci

@@ -1,16 +1,13 @@
 package client
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"sync"
 	"time"
 
-	"github.com/coder/websocket"
 	"go.lsp.dev/jsonrpc2"
 
 	"github.com/codevs-lang/codevs/collab/internal/wire"
@@ -63,18 +60,19 @@ func decoding[T any](hear func(T) error) func([]byte) error {
 func (l login) listen(ctx context.Context, method string, hear func([]byte) error) (*conn, error) {
 	dialing, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
-	raw, response, err := websocket.Dial(dialing, l.Relay, &websocket.DialOptions{HTTPClient: l.httpClient()})
+	socket, err := l.openSocket(dialing)
 	if err != nil {
-		if err := cmp.Or(distrust(l.Relay, err), turnedAway(l.Relay, response)); err != nil {
-			return nil, err
-		}
-		if cause, ok := errors.AsType[*net.OpError](err); ok {
-			err = cause.Err
-		}
-		return nil, fmt.Errorf("no relay answers at %s: %w", l.Relay, err)
+		return nil, err
 	}
-	socket := &socket{Conn: raw, ended: make(chan struct{})}
-	socket.SetReadLimit(wire.MaxUpdate)
+	c := l.newConn(socket, method, hear)
+	if err := c.call(dialing, wire.MethodHello, wire.Hello{Version: wire.Version, Token: l.Token}, &c.welcome); err != nil {
+		c.close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (l login) newConn(socket *socket, method string, hear func([]byte) error) *conn {
 	c := &conn{relay: l.Relay, account: l.Name, socket: socket, rpc: wire.NewConn(socket)}
 	c.rpc.Go(context.Background(), func(ctx context.Context, req *jsonrpc2.Request) (any, error) {
 		if req.Method() != method {
@@ -83,11 +81,7 @@ func (l login) listen(ctx context.Context, method string, hear func([]byte) erro
 		return nil, hear(req.Params())
 	})
 	c.pings.Go(c.ping)
-	if err := c.call(dialing, wire.MethodHello, wire.Hello{Version: wire.Version, Token: l.Token}, &c.welcome); err != nil {
-		c.close()
-		return nil, err
-	}
-	return c, nil
+	return c
 }
 
 // ping notices a relay that has gone without a word.
@@ -98,11 +92,7 @@ func (c *conn) ping() {
 			return
 		case <-time.After(wire.Patience / 2):
 		}
-		ctx, cancel := context.WithTimeout(context.Background(), wire.Patience)
-		if c.socket.Ping(ctx) != nil {
-			_ = c.socket.CloseNow()
-		}
-		cancel()
+		c.socket.probe()
 	}
 }
 
@@ -114,11 +104,14 @@ func (c *conn) close() {
 
 // call waits and tries again for as long as the relay is busy.
 func (c *conn) call(ctx context.Context, method string, params, result any) error {
-	ctx, cancel := context.WithTimeout(ctx, wire.Patience)
+	ctx, cancel := c.socket.progress.limit(ctx)
 	defer cancel()
 	for delay := firstRetry; ; delay = min(2*delay, lastRetry) {
 		_, err := c.rpc.Call(ctx, method, params, result)
 		if err != nil && !errors.As(err, new(*jsonrpc2.Error)) {
+			if errors.Is(context.Cause(ctx), errSilent) {
+				err = errSilent
+			}
 			return c.lost(err)
 		}
 		if !isCode(err, wire.CodeBusy) {

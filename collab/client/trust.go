@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 )
@@ -13,9 +14,13 @@ var errPin = errors.New("its certificate does not have the fingerprint that you 
 	"if the relay's operator has replaced it, run codevs login with a new link")
 
 // httpClient returns a client that trusts the key that the login pins, or
-// without a pin, the system's authorities.
-func (l login) httpClient() *http.Client {
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true}
+// without a pin, the system's authorities. The proxy may be nil.
+func (l login) httpClient(proxy *url.URL) *http.Client {
+	transport := &http.Transport{Proxy: http.ProxyURL(proxy), DisableKeepAlives: true}
+	if proxy != nil && proxy.Scheme == "https" {
+		// This makes the first hop alone. Without it, the proxy would be held to the relay's pin.
+		transport.DialTLSContext = new(tls.Dialer).DialContext
+	}
 	if l.Pin != "" {
 		transport.TLSClientConfig = &tls.Config{
 			InsecureSkipVerify: true, // the pin takes the place of authority, name and dates

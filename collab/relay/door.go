@@ -63,6 +63,7 @@ func (d *door) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
+		limitUnsent(conn)
 		v := &visit{Conn: conn, door: d, remote: parseAddress(conn.RemoteAddr().String())}
 		if !d.proxied {
 			v.address = d.addressOf(v.remote)

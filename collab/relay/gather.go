@@ -14,11 +14,16 @@ import (
 // A gatherer is a connection that sends the small writes of one moment together.
 // A system call costs more than deciding a step, and a step brings its author
 // both a verdict and an update. It also keeps the time limit on writing.
+//
+// The WebSocket library ends a connection if a pong cannot be written in five
+// seconds, the wait for another frame's writer included. So on a slow link no frame
+// may wait here. A writer waits in awaitRoom before it starts one, and leaves a
+// reserve in which a pong always fits.
 type gatherer struct {
 	net.Conn
 
 	mu       sync.Mutex // guards the fields below
-	idle     sync.Cond  // sending has become false
+	taken    sync.Cond  // pending has been emptied, or sending has become false
 	pending  []byte
 	spare    []byte
 	sending  bool // a goroutine has the connection, and takes what is pending before it leaves
@@ -27,8 +32,11 @@ type gatherer struct {
 	deadline time.Time
 }
 
-// maxGathered is what a client that does not read can keep waiting.
-const maxGathered = 16 << 10
+const (
+	maxGathered = 16 << 10 // what a client that does not read can keep waiting
+	maxFragment = 8 << 10  // of a message, in one frame
+	reserve     = 5 << 10  // for control frames, and the 4 KiB of a fragment that the library may hold back
+)
 
 // gathering is a response whose connection becomes a gatherer when it is taken over.
 type gathering struct {
@@ -48,7 +56,7 @@ func (g *gathering) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 
 func newGatherer(conn net.Conn) *gatherer {
 	g := &gatherer{Conn: conn}
-	g.idle.L = &g.mu
+	g.taken.L = &g.mu
 	return g
 }
 
@@ -56,32 +64,35 @@ func newGatherer(conn net.Conn) *gatherer {
 func (g *gatherer) Write(p []byte) (int, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for g.sending && len(g.pending)+len(p) > maxGathered {
-		g.idle.Wait()
-	}
+	g.await(len(p))
 	switch {
 	case g.closed:
 		return 0, net.ErrClosed
 	case g.err != nil:
 		return 0, g.err
-	case len(p) > maxGathered:
-		g.sending = true
-		g.send(p)
-		g.drain()
-		if g.err != nil {
-			return 0, g.err
-		}
-		return len(p), nil
 	}
 	g.gather(p)
 	return len(p), nil
+}
+
+// awaitRoom returns when a frame of some size can be written without a wait.
+func (g *gatherer) awaitRoom(size int) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.await(size + reserve)
+}
+
+func (g *gatherer) await(size int) {
+	for g.sending && len(g.pending)+size > maxGathered {
+		g.taken.Wait()
+	}
 }
 
 // offer is Write, unless that would wait or fail.
 func (g *gatherer) offer(p []byte) bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	room := !g.closed && g.err == nil && len(g.pending)+len(p) <= maxGathered
+	room := !g.closed && g.err == nil && len(g.pending)+len(p)+reserve <= maxGathered
 	if room {
 		g.gather(p)
 	}
@@ -105,6 +116,7 @@ func (g *gatherer) drain() {
 	for len(g.pending) > 0 && g.err == nil {
 		data := g.pending
 		g.pending = g.spare[:0]
+		g.taken.Broadcast()
 		g.send(data)
 		g.spare = data
 	}
@@ -112,7 +124,7 @@ func (g *gatherer) drain() {
 		_ = g.Conn.Close() // whoever reads finds out
 	}
 	g.sending = false
-	g.idle.Broadcast()
+	g.taken.Broadcast()
 }
 
 // send lets go of the lock meanwhile.

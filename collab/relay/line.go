@@ -44,6 +44,8 @@ const (
 	strangerRate = 2        // messages a second, before a login
 	burstSeconds = 10       // of its rate that a connection may use at once
 	partingTime  = 3 * time.Second
+	leastPace    = 16 << 10 // bytes of a large message that must arrive within the relay's patience
+	receiptPause = time.Second
 )
 
 var (
@@ -51,7 +53,7 @@ var (
 	errLargeRequest  = exceeds("message_size", wire.CodeThrottled, "a message to the relay has at most %d MiB", wire.MaxRequest>>20)
 	errDense         = exceeds("message_size", wire.CodeThrottled, "a large message to the relay has at most one object in %d bytes", objectBytes)
 	errSlowLogin     = exceeds("timeout", wire.CodeThrottled, "a connection to the relay must log in within %v", wire.Patience)
-	errSlowMessage   = exceeds("timeout", wire.CodeThrottled, "a message to the relay must arrive within %v", wire.Patience)
+	errSlowMessage   = exceeds("timeout", wire.CodeThrottled, "each %d KiB of a message to the relay must arrive within %v", leastPace>>10, wire.Patience)
 )
 
 func newMessageQuota(mib int) *quota {
@@ -117,8 +119,10 @@ func (l *line) readAll(message io.Reader) ([]byte, error) {
 	if l.holder == "" {
 		most, tooLarge = wire.MaxGreeting, errLargeGreeting
 	}
+	arrival := arrival{line: l}
+	defer arrival.end()
 	for data := l.buffer[:0]; ; {
-		n, err := message.Read(data[len(data):cap(data)])
+		n, err := message.Read(data[len(data):min(len(data)+wire.Piece, cap(data))])
 		switch data = data[:len(data)+n]; {
 		case len(data) > most:
 			return nil, l.refuse(websocket.StatusMessageTooBig, tooLarge)
@@ -128,20 +132,54 @@ func (l *line) readAll(message io.Reader) ([]byte, error) {
 			return data, nil
 		case err != nil:
 			return nil, err
-		case len(data) < cap(data):
+		}
+		arrival.advance(len(data))
+		if len(data) < cap(data) {
 			continue
 		}
 		size := min(2*len(data), most+1)
 		if size > smallMessage {
-			if l.borrowed == 0 { // a slow sender must not keep the memory
-				defer time.AfterFunc(l.relay.patience, func() { _ = l.refuse(websocket.StatusPolicyViolation, errSlowMessage) }).Stop()
-			}
 			if refusal := l.relay.memory.take(l.holder, int64(size)-l.borrowed); refusal != nil {
 				return nil, l.refuse(websocket.StatusTryAgainLater, refusal)
 			}
 			l.borrowed = int64(size)
 		}
 		data = slices.Grow(data, size-len(data))[:len(data):size]
+	}
+}
+
+// An arrival follows a message as it is read. It sends receipts, and refuses a
+// large message that has stalled, so that its sender does not keep the memory.
+type arrival struct {
+	line      *line
+	receipted time.Time
+	stalled   *time.Timer // nil until the message is large
+	timed     int         // its size when that timer was last set
+}
+
+var receipt = append(frame{finalPong, byte(len(wire.Receipt))}, wire.Receipt...)
+
+// advance notes that the message has come up to some size.
+func (a *arrival) advance(size int) {
+	l := a.line
+	if size < wire.Piece {
+		return
+	}
+	if now := time.Now(); a.receipted.IsZero() {
+		a.receipted = now
+	} else if now.Sub(a.receipted) >= receiptPause && l.offer(receipt) { // or else the client is being sent other things
+		a.receipted = now
+	}
+	if size >= smallMessage && size-a.timed >= leastPace {
+		a.end()
+		a.timed = size
+		a.stalled = time.AfterFunc(l.relay.patience, func() { _ = l.refuse(websocket.StatusPolicyViolation, errSlowMessage) })
+	}
+}
+
+func (a *arrival) end() {
+	if a.stalled != nil {
+		a.stalled.Stop()
 	}
 }
 
@@ -181,21 +219,48 @@ func (l *line) promise(lists ...[]tree.File) error {
 	return nil
 }
 
-func (l *line) Write(ctx context.Context, kind websocket.MessageType, data []byte) error {
+// Write ignores the context, which is pooled if it is a request's.
+func (l *line) Write(_ context.Context, kind websocket.MessageType, data []byte) error {
 	if len(data) > smallMessage {
 		defer l.kept()
 	}
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	return l.Conn.Write(ctx, kind, data)
+	if len(data) <= maxFragment {
+		l.out.awaitRoom(len(data))
+		return l.Conn.Write(context.Background(), kind, data)
+	}
+	err := l.writeFragments(kind, data)
+	if err != nil {
+		_ = l.CloseNow() // no other message can follow half of one
+	}
+	return err
 }
 
-// A frame is a whole WebSocket text message from a server, of under 64 KiB.
+// writeFragments sends a message as many frames, between which pongs can pass.
+func (l *line) writeFragments(kind websocket.MessageType, data []byte) error {
+	w, err := l.Writer(context.Background(), kind)
+	if err != nil {
+		return err
+	}
+	for fragment := range slices.Chunk(data, maxFragment) {
+		l.out.awaitRoom(len(fragment))
+		if _, err := w.Write(fragment); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
+
+// A frame is a whole WebSocket message from a server, of under 64 KiB.
 type frame []byte
+
+// The first bytes of frames.
+const finalText, finalPong = 0x81, 0x8a
 
 // newFrame returns the header for a message of some size.
 func newFrame(size int) frame {
-	const finalText, twoBytesOfSize = 0x81, 126
+	const twoBytesOfSize = 126
 	if size < twoBytesOfSize {
 		return append(make(frame, 0, 2+size), finalText, byte(size))
 	}

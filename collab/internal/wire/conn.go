@@ -10,10 +10,19 @@ import (
 )
 
 // Patience is how long a peer may leave a message unread, or a call unanswered.
+// A large message may take longer on a slow link, as long as it keeps moving.
 const Patience = 30 * time.Second
 
-// NewConn returns a JSON-RPC connection that sends one message in each frame
-// of socket. Closing the socket ends it at once, calls in flight included.
+// Piece is how many bytes of a message are read at a time, so that its progress shows.
+const Piece = 4 << 10
+
+// Receipt is the payload of a pong by which the relay says that a large message
+// is still arriving. The sender cannot tell that from its own writes, since the
+// buffers on the way may hold minutes of a slow link.
+const Receipt = "receiving"
+
+// NewConn returns a JSON-RPC connection that sends each of its messages as one
+// of socket's. Closing the socket ends it at once, calls in flight included.
 func NewConn(socket Socket) jsonrpc2.Conn { return jsonrpc2.NewConn(stream{socket}) }
 
 type stream struct{ socket Socket }
@@ -27,11 +36,15 @@ func (s stream) Read(ctx context.Context) (jsonrpc2.Message, int64, error) {
 	return msg, int64(len(data)), err
 }
 
-// Write ignores the caller's context, whose end would close the socket under other calls.
-func (s stream) Write(_ context.Context, msg jsonrpc2.Message) (int64, error) {
+// Write heeds the caller's context only for a large message, which may take minutes.
+// The end of that context closes the socket, under other calls too.
+func (s stream) Write(ctx context.Context, msg jsonrpc2.Message) (int64, error) {
 	buffer := buffers.Get().(*[]byte)
 	data := jsonrpc2.AppendMessage((*buffer)[:0], msg)
-	err := s.socket.Write(context.Background(), websocket.MessageText, data)
+	if len(data) <= Piece {
+		ctx = context.Background()
+	}
+	err := s.socket.Write(ctx, websocket.MessageText, data)
 	if cap(data) <= 16<<10 {
 		*buffer = data
 		buffers.Put(buffer)
