@@ -1,5 +1,8 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+# Debian's Neovim is old, so the set-up is tested in this one too.
+NVIM_VERSION := 0.12.2
+NVIM := .tools/nvim-$(NVIM_VERSION)
 # The pattern ./... leaves out testdata.
 PACKAGES := ./... ./testdata/examples ./testdata/network ./testdata/postgres ./testdata/workload
 FUZZTIME ?= 20s
@@ -91,6 +94,9 @@ missing = echo "Not installed: $(1). The tests that need this cannot run."; test
 neovim:
 	@command -v nvim >/dev/null || ! command -v brew >/dev/null || brew install neovim
 	$(call debian,command -v nvim,neovim)
+	@test -x $(NVIM)/bin/nvim || \
+		if command -v micromamba >/dev/null; then micromamba create -qy -p "$(CURDIR)/$(NVIM)" --override-channels -c conda-forge nvim=$(NVIM_VERSION); \
+		else $(call missing,micromamba and Neovim $(NVIM_VERSION)); fi
 
 emacs:
 	$(call debian,emacs --batch --eval "(progn (package-initialize) (require 'eglot))",emacs-nox elpa-eglot)

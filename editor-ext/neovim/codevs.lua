@@ -6,10 +6,38 @@ local languages = {
   powerdevs = { pattern = "*.[pP][dD][mM]", comment = "// %s" },
 }
 
+-- From Neovim 0.11, a client's functions are methods.
+local has_methods = vim.fn.has("nvim-0.11") == 1
+
+local function call(client, name, ...)
+  if has_methods then
+    return client[name](client, ...)
+  end
+  return client[name](...)
+end
+
+local function jump(client, uri, position)
+  local location = { uri = uri, range = { start = position, ["end"] = position } }
+  if vim.lsp.util.show_document then
+    vim.lsp.util.show_document(location, client.offset_encoding, { focus = true })
+  else
+    vim.lsp.util.jump_to_location(location, client.offset_encoding)
+  end
+end
+
+-- Plugins name their buffers like fugitive://, and show previews in buffers of a
+-- special type. Neither is a file of a package. One letter and a colon is a drive.
+local function is_file(buffer)
+  return vim.bo[buffer].buftype == "" and not vim.api.nvim_buf_get_name(buffer):match("^%a[%w+.-]+:[/\\:]")
+end
+
 -- The workspace of a file is the shared session or the repository that holds
 -- it. A file in neither has none, and is checked with its package alone.
-local function root_of(path)
-  local dir = vim.fn.fnamemodify(path, ":p:h")
+local function root_of(buffer)
+  if not is_file(buffer) then
+    return nil
+  end
+  local dir = vim.fn.fnamemodify(vim.api.nvim_buf_get_name(buffer), ":p:h")
   while vim.fn.getftype(dir .. "/.codevs") == "" and vim.fn.getftype(dir .. "/.git") == "" do
     local parent = vim.fn.fnamemodify(dir, ":h")
     if parent == dir then
@@ -25,14 +53,14 @@ local function own_history(client, buffer, key, direction)
   vim.keymap.set("n", key, function()
     local params = { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
     for _ = 1, vim.v.count1 do
-      local answer = client.request_sync("codevs/session/" .. direction, params, 5000, buffer)
+      local answer = call(client, "request_sync", "codevs/session/" .. direction, params, 5000, buffer)
       local result = answer and answer.result
-      if not result and not client.is_stopped() then
+      if not result and not call(client, "is_stopped") then
         return vim.notify("codevs did not answer", vim.log.levels.WARN)
       elseif not (result and result.shared) then
         vim.cmd(direction)
       elseif result.position then
-        vim.lsp.util.jump_to_location({ uri = params.textDocument.uri, range = { start = result.position, ["end"] = result.position } }, client.offset_encoding)
+        jump(client, params.textDocument.uri, result.position)
       else
         return vim.notify("Nothing of yours to " .. direction)
       end
@@ -48,7 +76,7 @@ local function take_part(client, buffer)
     buffer = buffer,
     callback = function()
       local at = vim.lsp.util.make_position_params(0, client.offset_encoding)
-      client.notify("codevs/session/didSelect", { textDocument = at.textDocument, selections = { { anchor = at.position, active = at.position } } })
+      call(client, "notify", "codevs/session/didSelect", { textDocument = at.textDocument, selections = { { anchor = at.position, active = at.position } } })
     end,
   })
 end
@@ -84,11 +112,10 @@ end
 local clients = {} -- the id of each workspace's client
 
 local function attach(event)
-  local root = root_of(vim.api.nvim_buf_get_name(event.buf))
+  local root = root_of(event.buf)
   local id = clients[root or ""]
   if not (id and vim.lsp.get_client_by_id(id)) then
-    local start = vim.lsp.start or vim.lsp.start_client
-    id = start({
+    local config = {
       name = "codevs",
       cmd = { "codevs", "lsp" },
       root_dir = root,
@@ -97,9 +124,14 @@ local function attach(event)
       init_options = { proposals = true, pauses = true },
       handlers = { ["codevs/session/didChange"] = session_changed, ["codevs/session/didAsk"] = asked },
       on_init = function(client)
-        client.request("codevs/session/status", vim.empty_dict(), function() end)
+        call(client, "request", "codevs/session/status", vim.empty_dict(), function() end)
       end,
-    })
+    }
+    if vim.lsp.start then
+      id = vim.lsp.start(config, { bufnr = event.buf, reuse_client = function() return false end })
+    else
+      id = vim.lsp.start_client(config)
+    end
     clients[root or ""] = id
   end
   if id then
@@ -108,19 +140,21 @@ local function attach(event)
 end
 
 local function attach_model(event)
-  attach(event)
-  vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
+  if is_file(event.buf) then
+    attach(event)
+    vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
+  end
 end
 
 -- Sends a request about the joined folder of the current file.
 local function request(method, params, done)
-  local root = root_of(vim.api.nvim_buf_get_name(0))
+  local root = root_of(0)
   local client = clients[root] and vim.lsp.get_client_by_id(clients[root])
   if not client then
     return vim.notify("codevs: this file is in no joined folder", vim.log.levels.WARN)
   end
   params.folder = vim.uri_from_fname(root)
-  client.request("codevs/session/" .. method, params, function(err, result)
+  call(client, "request", "codevs/session/" .. method, params, function(err, result)
     if err then
       vim.notify("codevs: " .. err.message, vim.log.levels.WARN)
     elseif done then
@@ -193,7 +227,7 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   group = group,
   pattern = { "*.[mM][dD]", "*.[eE][vV]", "*.[iI][nN][cC]", "*.[cC][sS][vV]" },
   callback = function(event)
-    local root = root_of(vim.api.nvim_buf_get_name(event.buf))
+    local root = root_of(event.buf)
     if root and vim.fn.filereadable(root .. "/.codevs/session.json") == 1 then
       attach(event)
     end
