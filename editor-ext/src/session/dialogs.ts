@@ -1,8 +1,8 @@
 // Each dialog ends quietly if the user dismisses a question.
-import { userInfo } from "node:os";
 import * as vscode from "vscode";
 import { ResponseError } from "vscode-languageclient";
 import type { Server } from "../server";
+import { loginName } from "./login-name";
 import { type Folder, type Login, loginNeeded, type Reach } from "./protocol";
 
 const options = { ignoreFocusOut: true };
@@ -13,7 +13,7 @@ function during<T>(title: string, work: Promise<T>): Thenable<T> {
 }
 
 async function askName(prompt: string): Promise<string | undefined> {
-  return (await vscode.window.showInputBox({ ...options, title: "Your Name", prompt, value: userInfo().username, validateInput: required }))?.trim();
+  return (await vscode.window.showInputBox({ ...options, title: "Your Name", prompt, value: loginName(), validateInput: required }))?.trim();
 }
 
 async function askLogin(): Promise<Login | undefined> {
