@@ -183,6 +183,12 @@ func (s *sessions) closed(doc *document) {
 
 // diskChanged passes on what the editor has seen on disk.
 func (s *sessions) diskChanged(path string) {
+	s.mu.Lock()
+	joined := len(s.attached) > 0
+	s.mu.Unlock()
+	if !joined { // which saves asking the disk
+		return
+	}
 	path = realFile(path)
 	if in := s.around(path); in != nil {
 		in.folder.DiskChanged(path)

@@ -214,9 +214,9 @@ func (s *server) didChangeWatchedFiles(params *didChangeWatchedFilesParams) erro
 	return nil
 }
 
-// isBookkeeping reports whether a path is among the files of git or of a session,
-// whose journal changes with every keystroke.
+// isBookkeeping reports whether a path is among the files of git, of npm or of a
+// session. They change in great numbers, a session's journal with every keystroke.
 func isBookkeeping(path string) bool {
 	path = filepath.ToSlash(path)
-	return strings.Contains(path, "/.git/") || strings.Contains(path, "/.codevs/")
+	return strings.Contains(path, "/.git/") || strings.Contains(path, "/node_modules/") || strings.Contains(path, "/.codevs/")
 }
