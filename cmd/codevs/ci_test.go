@@ -35,7 +35,10 @@ type ciPage struct {
 		}
 	}
 	preCommit struct {
-		Repos []struct{ Hooks []hook }
+		Repos []struct {
+			Rev   string
+			Hooks []hook
+		}
 	}
 }
 
@@ -171,6 +174,12 @@ func TestHooks(t *testing.T) {
 		if got := passes(c.use, c.changed, c.model); got != c.passes {
 			t.Errorf("%s on %s with %q: passed is %v", c.use.ID, c.changed, c.model, got)
 		}
+	}
+}
+
+func TestHooksArePinned(t *testing.T) {
+	if rev := readCIPage(t).preCommit.Repos[0].Rev; !regexp.MustCompile(`^([0-9a-f]{40}|v\d+\.\d+\.\d+)$`).MatchString(rev) {
+		t.Errorf("the recipe names %q, which is no commit or release", rev)
 	}
 }
 

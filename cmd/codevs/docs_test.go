@@ -57,6 +57,26 @@ func TestDocs(t *testing.T) {
 	}
 }
 
+func TestDocsNameTheGoVersion(t *testing.T) {
+	find := func(file, pattern string) string {
+		text, err := os.ReadFile("../../" + file)
+		match := regexp.MustCompile(pattern).FindSubmatch(text)
+		if match == nil {
+			t.Fatalf("%s names no version of Go (%v)", file, err)
+		}
+		return string(match[1])
+	}
+	want := find("go.mod", `(?m)^go (\S+)`)
+	for _, page := range []string{"README.md", "docs/install.md"} {
+		if got := find(page, `Go (\S+) or newer`); got != want {
+			t.Errorf("%s asks for Go %s, and go.mod for %s", page, got, want)
+		}
+	}
+	if image := find("docs/ci.md", `image: golang:(\S+)`); !strings.HasPrefix(want+".", image+".") {
+		t.Errorf("the pipeline has Go %s, and go.mod asks for %s", image, want)
+	}
+}
+
 func transcript(t *testing.T, dir, console string) string {
 	var all strings.Builder
 	for line := range strings.Lines(console) {
