@@ -75,7 +75,7 @@ func openTrace(path string) (*traceFile, error) {
 
 func (t *traceFile) Write(p []byte) (int, error) {
 	if !t.written {
-		if info, err := t.file.Stat(); err == nil && info.Mode().IsRegular() { // not a pipe
+		if info, err := t.file.Stat(); err == nil && project.IsFile(info.Mode()) { // not a pipe
 			if err := t.file.Truncate(0); err != nil {
 				return 0, err
 			}

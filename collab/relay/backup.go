@@ -12,6 +12,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/durable"
 	"github.com/codevs-lang/codevs/collab/internal/store"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/project"
 )
 
 // Backup writes the store that config names as it is at one moment, while relays
@@ -22,7 +23,7 @@ func Backup(ctx context.Context, config Config, w io.Writer) (Summary, error) {
 
 // BackupFile is [Backup] into a file that only its owner can read. If it fails, the file stays as it was.
 func BackupFile(ctx context.Context, config Config, path string) (summary Summary, err error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && !project.IsFile(info.Mode()) {
 		return summary, fmt.Errorf("%s is not a file; name one, or - for standard output", path)
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
