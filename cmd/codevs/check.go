@@ -39,7 +39,7 @@ the level of --fail-on or above, 1 if something is, and 2 if the check could not
 		if len(paths) == 0 {
 			paths = []string{"."}
 		}
-		found, err := findFaults(paths)
+		found, err := findFaults(paths, cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
@@ -83,7 +83,7 @@ func openFindings(paths []string) (*findings, error) {
 	return &findings{project: p, folder: folder}, nil
 }
 
-func findFaults(paths []string) (*findings, error) {
+func findFaults(paths []string, stderr io.Writer) (*findings, error) {
 	found, err := openFindings(paths)
 	if err != nil {
 		return nil, err
@@ -94,6 +94,9 @@ func findFaults(paths []string) (*findings, error) {
 		defer debug.SetGCPercent(debug.SetGCPercent(800))
 	}
 	found.snapshot, _ = found.project.Check()
+	if recoverAround(found.snapshot, stderr) {
+		return findFaults(paths, stderr)
+	}
 	files := found.project.Files()
 	found.files, found.unreadable = len(files), errors.Join(found.project.Errors()...)
 	if len(files) == 0 {

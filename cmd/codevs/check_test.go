@@ -17,7 +17,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, "a.devs"), []byte(model), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	found, err := findFaults([]string{dir})
+	found, err := findFaults([]string{dir}, t.Output())
 	if err != nil {
 		t.Fatal(err)
 	}

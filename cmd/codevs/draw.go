@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -35,7 +34,7 @@ them, they follow on standard error, and the exit status is 1.`,
 				_, err := cmd.OutOrStdout().Write(diagram.SVG())
 				return err
 			}
-			return os.WriteFile(*output, diagram.SVG(), 0o666)
+			return writeOutput(cmd, *output, diagram.SVG())
 		})
 	}
 	return cmd

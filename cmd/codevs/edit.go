@@ -104,7 +104,7 @@ func runEdit(cmd *cobra.Command, form editForm, args []string, options editOptio
 		found.writeDiff(cmd.OutOrStdout(), plan.Changes)
 		plan.Summary = "would have " + plan.Summary
 	default:
-		if err := project.Rewrite(revisions...); err != nil {
+		if err := rewrite(cmd, revisions); err != nil {
 			return err
 		}
 	}
@@ -124,7 +124,7 @@ func openForEdit(file string, stderr io.Writer) (found *findings, key string, er
 	if project.IsModel(abs) {
 		folder = filepath.Dir(abs)
 	}
-	if found, err = findFaults([]string{own, project.Root(folder)}); err != nil {
+	if found, err = findFaults([]string{own, project.Root(folder)}, stderr); err != nil {
 		return nil, "", err
 	}
 	pkg, err := found.packageAt(own)
@@ -132,7 +132,7 @@ func openForEdit(file string, stderr io.Writer) (found *findings, key string, er
 		return nil, "", err
 	}
 	if found.unreadable != nil { // that need not stop the work if it is far away
-		near, err := findFaults([]string{folder})
+		near, err := findFaults([]string{folder}, stderr)
 		if err != nil || near.unreadable != nil {
 			return nil, "", cmp.Or(err, found.unreadable)
 		}

@@ -23,10 +23,13 @@ func wanting(err error) error { return wantingError{err} }
 // errReported is the verdict of a command that has already said what is wrong.
 var errReported = wanting(errors.New(""))
 
-var errInterrupted = errors.New("interrupted; the results are those so far")
+var (
+	errInterrupted = errors.New("interrupted; the results are those so far")
+	errUndone      = errors.New("interrupted; no file was changed")
+)
 
 func exitStatus(err error) int {
-	if errors.Is(err, errInterrupted) {
+	if errors.Is(err, errInterrupted) || errors.Is(err, errUndone) {
 		return exitInterrupted
 	}
 	if errors.As(err, new(wantingError)) {

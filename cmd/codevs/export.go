@@ -43,7 +43,7 @@ listed after the files. No file is ever overwritten.`,
 		case *dir == "":
 			return errors.New("name a folder for the files with -o")
 		}
-		found, pkg, err := findPackage(args[0])
+		found, pkg, err := findPackage(args[0], cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
@@ -77,7 +77,12 @@ func writeConversion(cmd *cobra.Command, dir string, c formats.Conversion) error
 
 // createFiles writes all of some new files into dir, or none, and lists them.
 func createFiles(cmd *cobra.Command, dir string, files map[string][]byte) error {
+	if abs, err := project.Abs(dir); err == nil {
+		recoverFolders(cmd.ErrOrStderr(), project.Canonical(abs))
+	}
+	_, release := holdSignals(cmd) // the files are few, so it finishes them
 	paths, err := project.Create(dir, files)
+	release()
 	if errors.Is(err, fs.ErrExist) {
 		return wanting(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -31,14 +32,15 @@ alone, and makes the exit status 1.`,
 		if len(paths) == 0 {
 			paths = []string{"."}
 		}
-		found, keys, err := nativeFiles(paths)
+		found, keys, err := nativeFiles(paths, cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
 		var verdict error
+		var revisions []project.Revision
 		for _, key := range keys {
 			name := found.place(source.Location{File: found.snapshot.File(key).Source}).File
-			changed, err := formatFile(name, *dry)
+			r, err := formatFile(name)
 			switch fault, broken := errors.AsType[*format.SyntaxError](err); {
 			case broken:
 				at := fault.File.Position(fault.Span.Start, source.CodePoints)
@@ -46,12 +48,19 @@ alone, and makes the exit status 1.`,
 				verdict = errReported
 			case err != nil:
 				found.unreadable = errors.Join(found.unreadable, err)
-			case changed:
-				fmt.Fprintln(cmd.OutOrStdout(), source.Printable(name))
-				if *dry {
-					verdict = errReported
-				}
+			case !bytes.Equal(r.Before, r.After):
+				revisions = append(revisions, r)
 			}
+		}
+		if !*dry {
+			if err := rewrite(cmd, revisions); err != nil {
+				return errors.Join(found.unreadable, err)
+			}
+		} else if len(revisions) > 0 {
+			verdict = errReported
+		}
+		for _, r := range revisions {
+			fmt.Fprintln(cmd.OutOrStdout(), source.Printable(r.Path))
 		}
 		if found.unreadable != nil {
 			return found.unreadable
@@ -62,12 +71,15 @@ alone, and makes the exit status 1.`,
 }
 
 // nativeFiles finds the .devs files that check would show, and does not check them.
-func nativeFiles(paths []string) (*findings, []string, error) {
+func nativeFiles(paths []string, stderr io.Writer) (*findings, []string, error) {
 	found, err := openFindings(paths)
 	if err != nil {
 		return nil, nil, err
 	}
 	found.snapshot = found.project.Load()
+	if recoverAround(found.snapshot, stderr) {
+		return nativeFiles(paths, stderr)
+	}
 	found.unreadable = errors.Join(found.project.Errors()...)
 	keys := slices.DeleteFunc(found.project.Files(), func(key string) bool { return found.snapshot.File(key).Dialect != syntax.Native })
 	if len(keys) == 0 {
@@ -76,20 +88,15 @@ func nativeFiles(paths []string) (*findings, []string, error) {
 	return found, keys, nil
 }
 
-func formatFile(path string, dry bool) (changed bool, err error) {
-	before, err := project.ReadSaved(path)
-	if err != nil {
-		return false, err
+// formatFile returns a file as it is saved, and in the canonical layout.
+func formatFile(path string) (r project.Revision, err error) {
+	r.Path = path
+	if r.Before, err = project.ReadSaved(path); err != nil {
+		return r, err
 	}
-	after, err := format.Saved(path, before)
+	r.After, err = format.Saved(path, r.Before)
 	if _, broken := errors.AsType[*format.SyntaxError](err); err != nil && !broken {
 		err = fmt.Errorf("cannot format %s: %w", path, err)
 	}
-	if err != nil || bytes.Equal(before, after) {
-		return false, err
-	}
-	if dry {
-		return true, nil
-	}
-	return true, project.Rewrite(project.Revision{Path: path, Before: before, After: after})
+	return r, err
 }

@@ -31,7 +31,7 @@ behaviour, is listed. No file is ever overwritten.`,
 		if info, err := os.Stat(args[0]); err == nil && (info.IsDir() || formats.ByPath(args[0]) == nil) {
 			return fmt.Errorf("%s: %w", args[0], importer.ErrNative)
 		}
-		found, key, err := findPackage(args[0]) // such a file is a package of its own
+		found, key, err := findPackage(args[0], cmd.ErrOrStderr()) // such a file is a package of its own
 		if err != nil {
 			return err
 		}

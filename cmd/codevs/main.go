@@ -22,7 +22,11 @@ func run(args []string) int {
 	accepted := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		accepted = true
-		return changeFolder(cmd)
+		if err := changeFolder(cmd); err != nil {
+			return err
+		}
+		recoverHere(cmd)
+		return nil
 	}
 	cmd, err := root.ExecuteC()
 	if err == nil {

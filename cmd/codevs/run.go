@@ -57,7 +57,7 @@ way, the results so far are written.`,
 		if err := f.complete(); err != nil {
 			return err
 		}
-		found, pkg, err := findPackage(args[0])
+		found, pkg, err := findPackage(args[0], cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}

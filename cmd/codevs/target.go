@@ -24,7 +24,7 @@ type target struct {
 // withTarget calls use with the target of args. If its package, or one that it
 // imports, has errors, they go to stderr afterwards and are the result.
 func withTarget(args []string, stderr io.Writer, use func(target) error) error {
-	found, pkg, err := findPackage(args[0])
+	found, pkg, err := findPackage(args[0], stderr)
 	if err != nil {
 		return err
 	}
@@ -46,8 +46,8 @@ func withTarget(args []string, stderr io.Writer, use func(target) error) error {
 }
 
 // findPackage checks the package that PATH names.
-func findPackage(path string) (found *findings, pkg string, err error) {
-	if found, err = findFaults([]string{path}); err != nil {
+func findPackage(path string, stderr io.Writer) (found *findings, pkg string, err error) {
+	if found, err = findFaults([]string{path}, stderr); err != nil {
 		return nil, "", err
 	}
 	if found.unreadable != nil {

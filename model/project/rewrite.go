@@ -2,11 +2,12 @@ package project
 
 import (
 	"bytes"
+	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 
+	"github.com/codevs-lang/codevs/model/internal/transaction"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
@@ -29,60 +30,67 @@ type Revision struct {
 }
 
 // Rewrite replaces files that still hold what was read: all of them, or none. A
-// crash leaves each with its old bytes or its new ones. Modes stay, and so do
-// symbolic links.
-func Rewrite(revisions ...Revision) error {
-	var temps []string
-	defer func() {
-		for _, temp := range temps {
-			_ = os.Remove(temp) // it is still there only after a failure, which is reported
-		}
-	}()
+// crash leaves each with its old bytes or its new ones, and [Recover] then makes
+// them agree. Modes stay, and so do symbolic links.
+func Rewrite(revisions ...Revision) error { return RewriteContext(context.Background(), revisions...) }
+
+// RewriteContext is [Rewrite], which undoes its work if ctx ends before that is complete.
+func RewriteContext(ctx context.Context, revisions ...Revision) error {
+	var paths []string
+	var files []transaction.File
+	planned := map[string][]byte{}
 	for _, r := range revisions {
-		temp, err := r.stage()
-		if temp != "" {
-			temps = append(temps, temp)
-		}
+		abs, err := Abs(r.Path)
 		if err != nil {
-			return fmt.Errorf("cannot write %s: %w", r.Path, cause(err))
-		}
-	}
-	for i, r := range revisions {
-		if err := r.commit(temps[i]); err != nil {
-			err = fmt.Errorf("cannot write %s: %w", r.Path, cause(err))
-			for _, done := range revisions[:i] {
-				err = errors.Join(err, Rewrite(Revision{done.Path, done.After, done.Before}))
-			}
 			return err
 		}
+		paths, abs = append(paths, r.Path), realPath(abs)
+		if after, linked := planned[abs]; !linked || !bytes.Equal(after, r.After) { // two links to a file may ask for the same
+			planned[abs] = r.After
+			files = append(files, transaction.File{Name: r.Path, Path: abs, Before: r.Before, After: r.After})
+		}
 	}
-	return nil
+	return transaction.Commit(ctx, planFolders(paths), files)
 }
 
-// stage writes the new bytes beside the file, and returns where.
-func (r Revision) stage() (string, error) {
-	info, err := os.Stat(r.Path)
-	if err != nil {
-		return "", err
+// planFolders returns where the plan of a change to some files may be kept, the best place first.
+// The higher it is, the more commands find it, since [Recover] looks upwards.
+func planFolders(paths []string) []string {
+	var first, common string
+	for _, path := range paths {
+		abs, _ := Abs(path) // the caller has seen it work
+		dir := realPath(filepath.Dir(abs))
+		if first == "" {
+			for first = dir; !isDir(first) && first != filepath.Dir(first); {
+				first = filepath.Dir(first)
+			}
+			common = first
+		}
+		for !within(common, dir) && common != filepath.Dir(common) {
+			common = filepath.Dir(common)
+		}
 	}
-	if info.Mode().Perm()&0o222 == 0 { // renaming would not mind
-		return "", errors.New("it is read-only")
+	top := Root(common)
+	if here, err := Abs("."); err == nil && top == common && within(here, common) {
+		top = here
 	}
-	temp, err := os.CreateTemp(filepath.Dir(realPath(r.Path)), ".codevs-*.tmp")
-	if err != nil {
-		return "", err
-	}
-	_, err = temp.Write(r.After)
-	return temp.Name(), errors.Join(err, temp.Chmod(info.Mode()), temp.Sync(), temp.Close())
+	return []string{top, common, first}
 }
 
-func (r Revision) commit(temp string) error {
-	now, err := os.ReadFile(r.Path)
-	if err != nil {
-		return err
+// Recover settles what a crash has left of a [Rewrite] or a [Create] in some folders, or
+// above them. Their paths are [Canonical]. A change that was not complete is undone, but no
+// later edit is. It returns what the user should be told of each.
+func Recover(folders ...string) (reports []string, err error) {
+	seen := map[string]bool{}
+	for _, dir := range folders {
+		for ; !seen[dir]; dir = filepath.Dir(dir) {
+			seen[dir] = true
+			report, failed := transaction.Recover(dir)
+			if report != "" {
+				reports = append(reports, report)
+			}
+			err = errors.Join(err, failed)
+		}
 	}
-	if !bytes.Equal(now, r.Before) {
-		return errors.New("it has changed since it was read")
-	}
-	return os.Rename(temp, realPath(r.Path))
+	return reports, err
 }
