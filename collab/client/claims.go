@@ -76,8 +76,8 @@ func (f *Folder) respectOwners() (clash error) {
 			}
 			break
 		}
-		_, staying := draft.Divide(f.replica.Shared, work, func(changes []tree.Change) bool {
-			return len(slices.DeleteFunc(f.objections(changes), isClash)) == 0
+		_, staying := draft.Divide(f.replica.Shared, work, func(changes []tree.Change) []owners.Objection {
+			return slices.DeleteFunc(f.objections(changes), isClash)
 		})
 		if len(staying) == 0 {
 			break
@@ -102,7 +102,7 @@ func (f *Folder) respectOwners() (clash error) {
 
 // offerAllowed makes a submission of the work to which there is no objection, if there is any.
 func (f *Folder) offerAllowed() *wire.Submission {
-	going, _ := draft.Divide(f.replica.Shared, f.replica.Work(), func(changes []tree.Change) bool { return len(f.objections(changes)) == 0 })
+	going, _ := draft.Divide(f.replica.Shared, f.replica.Work(), f.objections)
 	return f.replica.Offer(going)
 }
 

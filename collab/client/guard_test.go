@@ -19,14 +19,19 @@ const (
 
 func guardedPair(t *testing.T, start files) (ana, ben *user) {
 	t.Parallel()
-	ana = newSite(t).newUser(start)
-	_, err := ana.home.Login(t.Context(), ana.admin, "ana", password)
-	must(t, err)
-	f, err := ana.home.CreateGuarded(t.Context(), ana.dir, "test", "", ana.options())
-	must(t, err)
-	must(t, f.Close())
-	ana.sync()
+	ana = newSite(t).hostGuarded(start)
 	return ana, ana.invite("editor", nil)
+}
+
+func (s *site) hostGuarded(start files) *user {
+	u := s.newUser(start)
+	_, err := u.home.Login(s.Context(), u.admin, "ana", password)
+	must(s, err)
+	f, err := u.home.CreateGuarded(s.Context(), u.dir, "test", "", u.options())
+	must(s, err)
+	must(s, f.Close())
+	u.sync()
+	return u
 }
 
 func (u *user) hasDrafts(want ...string) {

@@ -62,7 +62,7 @@ func (t *trials) choose(parts []*part) {
 // purge takes what it can of group, on top of the parts that are taken, and reports whether that is any.
 func (t *trials) purge(group []*part) bool {
 	for group = slices.Clone(group); len(group) > 0; {
-		faults := t.with(group, len(group))
+		faults := t.with(group, func(int) bool { return true })
 		if len(faults) == 0 {
 			return true
 		}
@@ -79,6 +79,9 @@ func (t *trials) purge(group []*part) bool {
 		blamed := func(p *part) bool { return first[p] != nil }
 		if !slices.ContainsFunc(group, blamed) && len(group) > few {
 			first = t.named(faults)
+		}
+		if !slices.ContainsFunc(group, blamed) && len(group) > few && len(faults) > 2 {
+			first = t.causes(group, faults)
 		}
 		if !slices.ContainsFunc(group, blamed) {
 			first[t.cause(group, faults[0])] = &faults[0]
@@ -119,8 +122,34 @@ func (t *trials) named(faults []fault) map[*part]*fault {
 // cause returns the part of group that brings about a fault in text that did not change.
 func (t *trials) cause(group []*part, f fault) *part {
 	return group[sort.Search(len(group)-1, func(i int) bool {
-		return slices.ContainsFunc(t.with(group, i+1), func(g fault) bool { return g.key == f.key })
+		return slices.ContainsFunc(t.with(group, func(n int) bool { return n <= i }), func(g fault) bool { return g.key == f.key })
 	})]
+}
+
+// causes is [trials.cause] for many faults at once, in twice the trials that one takes.
+// It returns the parts that bring about a fault alone, each with the first such fault.
+//
+// For each bit of an index, one trial takes the parts that have the bit, and another
+// takes the rest. A fault with one cause shows in exactly one trial of each pair,
+// and those trials spell the index of its cause.
+func (t *trials) causes(group []*part, faults []fault) map[*part]*fault {
+	ones, zeros := map[string]int{}, map[string]int{} // for the text of a fault, the bits at which it showed
+	bit := 1
+	for ; bit < len(group); bit *= 2 {
+		for _, f := range t.with(group, func(i int) bool { return i&bit != 0 }) {
+			ones[f.text] |= bit
+		}
+		for _, f := range t.with(group, func(i int) bool { return i&bit == 0 }) {
+			zeros[f.text] |= bit
+		}
+	}
+	found := map[*part]*fault{}
+	for n, f := range slices.Backward(faults) {
+		if i := ones[f.text]; i^zeros[f.text] == bit-1 && i < len(group) {
+			found[group[i]] = &faults[n]
+		}
+	}
+	return found
 }
 
 func (t *trials) leaveOut(p *part, f fault) {
@@ -133,11 +162,11 @@ func (t *trials) leaveOut(p *part, f fault) {
 	}
 }
 
-// with takes the first n parts of group and not the others, and checks.
-func (t *trials) with(group []*part, n int) (faults []fault) {
+// with takes the parts of group whose index is picked and not the others, and checks.
+func (t *trials) with(group []*part, picked func(int) bool) (faults []fault) {
 	t.count++
 	for i, p := range group {
-		p.taken = i < n
+		p.taken = picked(i)
 	}
 	var changes []tree.Change
 	byPath := map[string]*file{}

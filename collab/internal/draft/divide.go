@@ -2,8 +2,11 @@ package draft
 
 import (
 	"slices"
+	"sort"
+	"strings"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
+	"github.com/codevs-lang/codevs/collab/internal/owners"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/source"
 )
@@ -31,51 +34,43 @@ func change(before, after tree.File, op ot.Op) tree.Change {
 	return c
 }
 
+// A Judge returns the reasons to refuse a step.
+type Judge func([]tree.Change) []owners.Objection
+
 // Divide parts work, declaration by declaration, into what is allowed and what
 // is not. It returns the shares of the files that have some of the one, and of
 // those that have some of the other. A file can be in both.
-func Divide(master func(tree.ID) tree.File, work []Work, allowed func([]tree.Change) bool) (going, staying []Share) {
+//
+// Each trial reads whole files, so there must be few trials. The first has all
+// parts, and those that its objections point to are left out together. The second
+// has the rest. Only if that fails too are they halved until the culprits are found.
+func Divide(master func(tree.ID) tree.File, work []Work, judge Judge) (going, staying []Share) {
 	var files []*file
+	byID := map[tree.ID]*file{}
 	for _, local := range work {
-		files = append(files, newFile(master(local.ID), local))
+		f := newFile(master(local.ID), local)
+		files, byID[local.ID] = append(files, f), f
 	}
 	tieMoves(files)
+	d := division{judge, map[*part][]*file{}}
 	var parts []*part
-	filesOf := map[*part][]*file{}
 	for _, f := range files {
 		for _, p := range f.parts() {
-			if filesOf[p] == nil {
+			if d.filesOf[p] == nil {
 				parts = append(parts, p)
 			}
-			filesOf[p] = append(filesOf[p], f)
+			d.filesOf[p] = append(d.filesOf[p], f)
 		}
 	}
-	var try func(group []*part)
-	try = func(group []*part) {
-		touched := map[*file]bool{}
-		for _, p := range group {
-			p.taken = true
-			for _, f := range filesOf[p] {
-				touched[f] = true
+	if objections := d.try(parts); len(objections) > 0 {
+		blamed := map[*part]bool{}
+		for _, o := range objections {
+			for _, p := range byID[o.File].culprits(o.Cause) {
+				blamed[p.whole()] = true
 			}
 		}
-		var changes []tree.Change
-		for f := range touched {
-			s := f.share()
-			changes = append(changes, change(f.before, s.File, s.Op))
-		}
-		if allowed(changes) {
-			return
-		}
-		for _, p := range group {
-			p.taken = false
-		}
-		if half := len(group) / 2; half > 0 {
-			try(group[:half])
-			try(group[half:])
-		}
+		d.bisect(slices.DeleteFunc(parts, func(p *part) bool { return blamed[p] }))
 	}
-	try(parts)
 	for _, f := range files {
 		if slices.ContainsFunc(f.parts(), (*part).goes) {
 			going = append(going, f.share())
@@ -85,6 +80,80 @@ func Divide(master func(tree.ID) tree.File, work []Work, allowed func([]tree.Cha
 		}
 	}
 	return going, staying
+}
+
+// A division tries groups of parts on top of those that are taken.
+type division struct {
+	judge   Judge
+	filesOf map[*part][]*file
+}
+
+// try takes group, unless there are objections.
+func (d division) try(group []*part) []owners.Objection {
+	touched := map[*file]bool{}
+	for _, p := range group {
+		p.taken = true
+		for _, f := range d.filesOf[p] {
+			touched[f] = true
+		}
+	}
+	var changes []tree.Change
+	for f := range touched {
+		s := f.share()
+		changes = append(changes, change(f.before, s.File, s.Op))
+	}
+	objections := d.judge(changes)
+	for _, p := range group {
+		p.taken = len(objections) == 0
+	}
+	return objections
+}
+
+// bisect takes what it can of group.
+func (d division) bisect(group []*part) {
+	objections := d.try(group)
+	if half := len(group) / 2; half > 0 && len(objections) > 0 {
+		d.bisect(group[:half])
+		d.bisect(group[half:])
+	}
+}
+
+// culprits returns the parts that are the cause of an objection to all the work, if that
+// is sure. The objection may be about a file without work, for which f is nil.
+func (f *file) culprits(cause owners.Cause) []*part {
+	if f == nil {
+		return nil
+	}
+	var culprit *part
+	switch cause.Kind {
+	case owners.AnyChange:
+		return f.parts()
+	case owners.Place:
+		culprit = f.place
+	case owners.OldText:
+		s := f.segmentWhere(func(s *segment) bool { return s.oldAt+len(s.old) > cause.Span.Start })
+		if span := cause.Span.Shift(-s.oldAt); span.Start >= 0 && span.End <= len(s.old) && !strings.Contains(s.text, s.old[span.Start:span.End]) {
+			culprit = s.part
+		}
+	case owners.NewText, owners.NewName:
+		s := f.segmentWhere(func(s *segment) bool { return s.at+len(s.text) > cause.Span.Start })
+		if cause.Kind == owners.NewText || !slices.Equal(keys(s.before), keys(s.after)) {
+			culprit = s.part
+		}
+	case owners.UnknownCause:
+	}
+	if culprit == nil {
+		return nil
+	}
+	return []*part{culprit}
+}
+
+// segmentWhere returns the first segment that has got far enough, or else an empty one.
+func (f *file) segmentWhere(far func(*segment) bool) *segment {
+	if i := sort.Search(len(f.segments), func(i int) bool { return far(&f.segments[i]) }); i < len(f.segments) {
+		return &f.segments[i]
+	}
+	return new(segment)
 }
 
 // parts returns those that decide for f, some perhaps more than once.

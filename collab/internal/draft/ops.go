@@ -11,16 +11,16 @@ import (
 func (f *file) ops() (op, rest ot.Op) {
 	typed := replacements(f.typed)
 	var sent, kept []source.Edit
-	var old, local, shared int // where the segment starts in each text
+	shared := 0 // where the segment starts in that text
 	for _, s := range f.segments {
 		into, at := &kept, shared
 		if s.part.goes() {
-			into, at = &sent, old
+			into, at = &sent, s.oldAt
 		}
-		for _, e := range s.op(typed, old, local).Edits() {
+		for _, e := range s.op(typed).Edits() {
 			*into = append(*into, source.Edit{Span: e.Span.Shift(at), Text: e.Text})
 		}
-		old, local, shared = old+len(s.old), local+len(s.text), shared+len(s.shared())
+		shared += len(s.shared())
 	}
 	return ot.FromEdits(sent), ot.FromEdits(kept)
 }
@@ -38,10 +38,9 @@ func replacements(op ot.Op) (all []replacement) {
 	return all
 }
 
-// op returns the change of a segment that starts at old and local in the two
-// texts. It is what was typed there if that fits, since a difference may make
-// one declaration of the remains of another, which merges badly.
-func (s *segment) op(typed []replacement, old, local int) ot.Op {
+// op returns the change of a segment. It is what was typed there if that fits, since
+// a difference may make one declaration of the remains of another, which merges badly.
+func (s *segment) op(typed []replacement) ot.Op {
 	if s.part == nil {
 		return nil
 	}
@@ -50,12 +49,12 @@ func (s *segment) op(typed []replacement, old, local int) ot.Op {
 		return source.Span{Start: min(max(span.Start, 0), len(text)), End: min(max(span.End, 0), len(text))}
 	}
 	var edits []source.Edit
-	for _, r := range typed[sort.Search(len(typed), func(i int) bool { return typed[i].gone.End >= old }):] {
-		if r.gone.Start > old+len(s.old) {
+	for _, r := range typed[sort.Search(len(typed), func(i int) bool { return typed[i].gone.End >= s.oldAt }):] {
+		if r.gone.Start > s.oldAt+len(s.old) {
 			break
 		}
-		come := clip(r.come, local, s.text)
-		edits = append(edits, source.Edit{Span: clip(r.gone, old, s.old), Text: s.text[come.Start:come.End]})
+		come := clip(r.come, s.at, s.text)
+		edits = append(edits, source.Edit{Span: clip(r.gone, s.oldAt, s.old), Text: s.text[come.Start:come.End]})
 	}
 	op := ot.FromEdits(edits)
 	if text, err := op.Apply(s.old); err == nil && text == s.text {

@@ -7,8 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/aymanbagabas/go-udiff/lcs"
-
+	"github.com/codevs-lang/codevs/collab/internal/align"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 )
@@ -46,6 +45,7 @@ func tie(a, b *part) {
 type segment struct {
 	before, after []unit
 	old, text     string
+	oldAt, at     int   // where those start in the master's text, and in the local one
 	part          *part // nil if the two are the same
 }
 
@@ -86,6 +86,10 @@ func newFile(before tree.File, work Work) *file {
 
 func (f *file) add(before, after []unit) {
 	s := segment{before: before, after: after, old: join(before), text: join(after)}
+	if n := len(f.segments); n > 0 {
+		last := &f.segments[n-1]
+		s.oldAt, s.at = last.oldAt+len(last.old), last.at+len(last.text)
+	}
 	if s.old != s.text {
 		s.part = new(part)
 	}
@@ -108,6 +112,27 @@ func keys(units []unit) []string {
 	return all
 }
 
+// newKeys returns the keys of after. If a declaration is still there as it was, then
+// a second one of its name is a newcomer, and gets a key that nothing in before has.
+func newKeys(before, after []unit) []string {
+	old, unchanged := map[string]bool{}, map[string]bool{} // by text, and by name
+	for _, u := range before {
+		old[strings.TrimSpace(u.text)] = true
+	}
+	for _, u := range after {
+		if u.name != "" && old[strings.TrimSpace(u.text)] {
+			unchanged[u.name] = true
+		}
+	}
+	all := keys(after)
+	for i, u := range after {
+		if unchanged[u.name] && !old[strings.TrimSpace(u.text)] {
+			all[i] = "\n" + u.name
+		}
+	}
+	return all
+}
+
 // align pairs units by name. Units that stand in the place of others go with
 // them, so that a declaration is not deleted while its name is being retyped.
 func (f *file) align(before, after []unit) {
@@ -122,10 +147,10 @@ func (f *file) align(before, after []unit) {
 	}
 	i, j := 0, 0
 	if len(before) > 0 && len(after) > 0 {
-		for _, d := range lcs.DiffLines(keys(before), keys(after)) {
-			differ(before[i:d.Start], after[j:d.ReplStart])
-			differ(before[d.Start:d.End], after[d.ReplStart:d.ReplEnd])
-			i, j = d.End, d.ReplEnd
+		for _, h := range align.Hunks(keys(before), newKeys(before, after)) {
+			differ(before[i:h.Start], after[j:h.NewStart])
+			differ(before[h.Start:h.End], after[h.NewStart:h.NewEnd])
+			i, j = h.End, h.NewEnd
 		}
 	}
 	differ(before[i:], after[j:])

@@ -16,7 +16,7 @@ func (r *revision) adopt(e Entry, it *item) Entry {
 	if e.Creator == "" {
 		e.Creator = r.actor.Name
 		if owners := r.file.Owners(); written == nil && r.foreign(owners) {
-			r.object(r.id, owners, "all of %s is owned by %v; put %s into another file", r.path, owners, e.Title(r.path))
+			r.object(r.id, Cause{NewText, e.Span()}, owners, "all of %s is owned by %v; put %s into another file", r.path, owners, e.Title(r.path))
 		}
 	}
 	switch {
@@ -61,16 +61,18 @@ func (r *revision) claim(e Entry, fresh bool) {
 		r.needMaster(e, owners)
 		return
 	}
-	for _, e := range claimed {
-		if creator := (Names{e.Creator}); !r.actor.Host && r.foreign(creator) {
-			r.object(r.id, creator, "%s was created by %s, and only its creator or the host can claim it", e.Title(r.path), e.Creator)
+	for _, other := range claimed {
+		if creator := (Names{other.Creator}); !r.actor.Host && r.foreign(creator) {
+			r.object(r.id, Cause{NewText, e.Span()}, creator,
+				"%s was created by %s, and only its creator or the host can claim it", other.Title(r.path), other.Creator)
 		}
 	}
 }
 
 func (r *revision) needMaster(e Entry, owners Names) {
 	if owners.Has(r.actor.Name) && r.foreign(owners.Master()) { // anyone else has had an objection
-		r.object(r.id, owners.Master(), "only %s, the master of %s, changes its owners and what it publishes", owners[0], e.Title(r.path))
+		r.object(r.id, Cause{NewText, e.Span()}, owners.Master(),
+			"only %s, the master of %s, changes its owners and what it publishes", owners[0], e.Title(r.path))
 	}
 }
 
@@ -79,6 +81,7 @@ func (r *revision) keepTerms(i int, span source.Span) {
 	e := r.moved[i]
 	owners := r.file.OwnersOf(e)
 	if before, after := r.before(i), r.after(span); r.foreign(owners.Master()) && before != after && !slices.Equal(terms(before), terms(after)) {
+		e.Start, e.End = span.Start, span.End
 		r.needMaster(e, owners)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/model/seal"
+	"github.com/codevs-lang/codevs/model/source"
 )
 
 // An Actor is the author of a step.
@@ -22,7 +23,27 @@ type Objection struct {
 	Reason string
 	Owners Names // whose consent would lift it; none if nobody's can
 	Clash  bool  // it is about a name, which may only be half typed
+	Cause  Cause
 }
+
+// A Cause says which of the changes to a file an objection is about.
+type Cause struct {
+	Kind CauseKind
+	Span source.Span
+}
+
+// A CauseKind says how to read a [Cause].
+type CauseKind int
+
+// The kinds of cause.
+const (
+	UnknownCause CauseKind = iota
+	OldText                // the change of what was at the span before the step
+	NewText                // what is at the span after the step
+	NewName                // the name of the declaration that is at the span after the step, if that is new there
+	Place                  // the file's move or deletion
+	AnyChange
+)
 
 func (o Objection) Error() string { return o.Reason }
 
@@ -55,8 +76,8 @@ func (t Table) Judge(files Files, changes []tree.Change, actor Actor) ([]Update,
 	return j.updates, j.objections
 }
 
-func (j *judge) object(file tree.ID, owners Names, format string, args ...any) {
-	j.objections = append(j.objections, Objection{File: file, Owners: owners, Reason: fmt.Sprintf(format, args...)})
+func (j *judge) object(file tree.ID, cause Cause, owners Names, format string, args ...any) {
+	j.objections = append(j.objections, Objection{File: file, Cause: cause, Owners: owners, Reason: fmt.Sprintf(format, args...)})
 }
 
 // foreign reports whether there are owners, and the actor is not one.
@@ -73,7 +94,7 @@ func (j *judge) change(c tree.Change) {
 		}
 		for _, e := range f.Entries {
 			if owners := f.OwnersOf(e); j.foreign(owners) {
-				j.object(c.File, owners, "%s is owned by %v, so %s %s", e.Title(old.Path), owners, old.Path, so)
+				j.object(c.File, Cause{Kind: Place}, owners, "%s is owned by %v, so %s %s", e.Title(old.Path), owners, old.Path, so)
 			}
 		}
 	}
@@ -98,19 +119,19 @@ func (j *judge) change(c tree.Change) {
 func (j *judge) keepSeal(c tree.Change, old tree.File, f File) {
 	switch sealed := c.Path != "" && seal.Is(c.Path); {
 	case f.Hidden(j.actor.Name):
-		j.object(c.File, nil, "%s is sealed by %s, and you have only its interface, which is read-only", old.Path, f.Readers[0])
+		j.object(c.File, Cause{Kind: AnyChange}, nil, "%s is sealed by %s, and you have only its interface, which is read-only", old.Path, f.Readers[0])
 	case c.Create && sealed:
 		if text, _ := c.Text.Apply(""); seal.IsInterface(text) {
-			j.object(c.File, nil, "%s is only the interface of a sealed file", c.Path)
+			j.object(c.File, Cause{}, nil, "%s is only the interface of a sealed file", c.Path)
 		}
 		j.updates = append(j.updates, Update{File: c.File, Readers: Names{j.actor.Name}})
 	case f.Readers != nil && becomesInterface(old.Text, c.Text):
-		j.object(c.File, nil, "%s would be overwritten with its own interface", old.Path)
+		j.object(c.File, Cause{}, nil, "%s would be overwritten with its own interface", old.Path)
 	case c.Create, c.Path == "":
 	case sealed && f.Readers == nil:
-		j.object(c.File, nil, "%s has been shared, so it cannot be sealed by renaming: the session's history has its text", old.Path)
+		j.object(c.File, Cause{Kind: Place}, nil, "%s has been shared, so it cannot be sealed by renaming: the session's history has its text", old.Path)
 	case !sealed && f.Readers != nil:
-		j.object(c.File, nil, "%s stays sealed under any name; to publish it, put its text into a new file", old.Path)
+		j.object(c.File, Cause{Kind: Place}, nil, "%s stays sealed under any name; to publish it, put its text into a new file", old.Path)
 	}
 }
 

@@ -86,7 +86,7 @@ func (j *judge) keepMeanings(names map[string]bool, before, after view) {
 			means, user = "the "+name.name+" of "+old[0].path, j.user(name, before, false)
 		}
 		if user != "" {
-			j.objections = append(j.objections, Objection{File: now[0].file, Clash: true,
+			j.objections = append(j.objections, Objection{File: now[0].file, Clash: true, Cause: Cause{NewName, now[0].Span()},
 				Reason: fmt.Sprintf("your %s in %s would hide %s from %s, which is someone else's; give yours another name", name.name, now[0].path, means, user)})
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
+	"github.com/codevs-lang/codevs/model/source"
 )
 
 // The checker lets an owned declaration keep its name against any that is not
@@ -29,7 +30,7 @@ func (j *judge) contest(e Entry, fileOwners Names) {
 type bearer struct {
 	file   tree.ID
 	path   string
-	start  int
+	span   source.Span
 	owners Names
 }
 
@@ -45,12 +46,12 @@ func (j *judge) bearers(t Table, pathOf func(tree.ID) string) map[fullName][]bea
 			}
 			if owners := f.OwnersOf(e); len(owners) > 0 {
 				name := fullName{checker.PackageOf(pathOf(id)), e.Name}
-				all[name] = append(all[name], bearer{id, pathOf(id), e.Start, owners})
+				all[name] = append(all[name], bearer{id, pathOf(id), e.Span(), owners})
 			}
 		}
 	}
 	for _, list := range all {
-		slices.SortFunc(list, func(a, b bearer) int { return cmp.Or(cmp.Compare(a.path, b.path), a.start-b.start) })
+		slices.SortFunc(list, func(a, b bearer) int { return cmp.Or(cmp.Compare(a.path, b.path), a.span.Start-b.span.Start) })
 	}
 	return all
 }
@@ -84,7 +85,7 @@ func (j *judge) keepNames(before, after view) {
 		first := list[0]
 		same := func(b bearer) bool { return b.file == first.file && first.owners.Master().Has(b.owners[0]) }
 		if j.foreign(first.owners) && slices.IndexFunc(now[name], same) > 0 {
-			j.objections = append(j.objections, Objection{File: now[name][0].file, Clash: true,
+			j.objections = append(j.objections, Objection{File: now[name][0].file, Clash: true, Cause: Cause{NewName, now[name][0].span},
 				Reason: fmt.Sprintf("the name %s belongs to a declaration of %v in %s; give yours another", name.name, first.owners, first.path)})
 		}
 	}

@@ -107,7 +107,7 @@ func (r *revision) match() (now []Entry) {
 				now = append(now, kept)
 				continue
 			}
-			r.object(r.id, owners, "%s is owned by %v", e.Title(r.path), owners)
+			r.object(r.id, Cause{OldText, r.file.Entries[r.from+i].Span()}, owners, "%s is owned by %v", e.Title(r.path), owners)
 		}
 		loose = append(loose, i)
 	}
