@@ -43,6 +43,7 @@ type Analysis struct {
 	shared   *sync.Map            // verdicts under the defaults, by symbol, if other analyses work beside this one
 	channels map[channel]pair     // scratch
 	probe    *probe               // set while completing
+	terse    bool                 // messages suggest no other names
 }
 
 type presence struct {

@@ -176,7 +176,9 @@ func available(objects iter.Seq[*Object]) string {
 
 // mayGuess reports whether it is worth looking for what a name was meant to be.
 // A large model with many unknown names must not take the product of the two.
-func (u *unit) mayGuess() bool { return u.guesses < 100_000 && !u.silent && u.a.reports() }
+func (u *unit) mayGuess() bool {
+	return u.guesses < 100_000 && !u.silent && !u.a.terse && u.a.reports()
+}
 
 func (u *unit) nearest(word string, choices Choices) string {
 	if !u.mayGuess() {

@@ -85,7 +85,19 @@ func (w *Workspace) Update(inputs ...Input) (snap *Snapshot, changed []string) {
 // Try returns what s would be after inputs, and leaves s as it is. It checks
 // their files and those in recheck; the diagnostics of the others are those of s.
 func (s *Snapshot) Try(inputs []Input, recheck []string) *Snapshot {
+	return workspaceFrom(s).try(inputs, recheck)
+}
+
+// Trials returns a function that is like [Snapshot.Try], for one goroutine. Each call
+// goes on from the result of the one before, and checks only what its inputs reach.
+// The diagnostics that it finds suggest no other names, which is most of their cost.
+func (s *Snapshot) Trials() func(inputs []Input, recheck []string) *Snapshot {
 	w := workspaceFrom(s)
+	w.analysis.terse = true
+	return w.try
+}
+
+func (w *Workspace) try(inputs []Input, recheck []string) *Snapshot {
 	trial := w.Load(inputs...)
 	for _, path := range slices.AppendSeq(slices.Clip(recheck), maps.Keys(w.changed)) {
 		w.changed[path] = true
