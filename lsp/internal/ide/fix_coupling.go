@@ -87,7 +87,7 @@ func (x *fixer) addMapping() {
 	if app == "" || unfinished == nil {
 		return
 	}
-	trial := unfinished.Try(x.snap)
+	trial := x.trials.try(unfinished)
 	_, want := trial.Expect(check.Query{Origin: trial.Declaration(x.sym), Wanted: func(string) bool { return true }, Most: mostItems})
 	for _, host := range want.Ends[:min(len(want.Ends), mostChoices)] {
 		line := "map " + app + " -> " + host.Text
@@ -131,22 +131,14 @@ func (x *fixer) coupleByName() {
 	if x.placed.Decl.Kind != syntax.Coupled || x.placed.Decl.Broken {
 		return
 	}
-	sources, targets := x.sockets()
-	var lines []string
-	for _, to := range targets {
-		for _, from := range sources[to.port.Name] {
-			if from.part != to.part && from.port.Type.Fits(to.port.Type) && from.port.Type != ir.Invalid && len(lines) < mostItems {
-				lines = append(lines, from.text+" -> "+to.text)
-			}
-		}
-	}
+	lines := sameNames(x.sockets())
 	// Drop the lines that the rules refuse, such as arrays of different sizes.
 	origin := x.snap.Declaration(x.sym)
 	changes := func() edit.Changes { return x.addTo(origin, "coupling", strings.Join(lines, "\n")) }
 	if len(lines) == 0 || changes() == nil {
 		return
 	}
-	for _, d := range changes().Try(x.snap).Diagnostics(x.path) {
+	for _, d := range x.trials.try(changes()).Diagnostics(x.path) {
 		if d.Severity == source.Error {
 			lines = slices.DeleteFunc(lines, func(line string) bool { return line == d.File.Slice(d.Span) })
 		}
@@ -154,6 +146,27 @@ func (x *fixer) coupleByName() {
 	if len(lines) > 0 {
 		x.offer(changes(), "Couple the ports that have the same name")
 	}
+}
+
+// sameNames returns the first couplings from sources to targets that have one name, and types that fit.
+func sameNames(sources map[string][]socket, targets []socket) (lines []string) {
+	fitting := map[*check.Object][]socket{} // the parts of one model share their ports
+	for _, to := range targets {
+		if _, known := fitting[to.port]; !known {
+			fitting[to.port] = slices.DeleteFunc(slices.Clone(sources[to.port.Name]), func(from socket) bool {
+				return from.port.Type == ir.Invalid || !from.port.Type.Fits(to.port.Type)
+			})
+		}
+		for _, from := range fitting[to.port] {
+			if from.part != to.part {
+				lines = append(lines, from.text+" -> "+to.text)
+			}
+			if len(lines) == mostItems {
+				return lines
+			}
+		}
+	}
+	return lines
 }
 
 // sockets returns the sources by name, and the targets that no coupling reaches,

@@ -114,23 +114,22 @@ func (x *fixer) declareModel() {
 }
 
 // portsUsed returns the lines that declare what the couplings expect of some parts.
-func (x *fixer) portsUsed(parts *syntax.Parts) (text string) {
+func (x *fixer) portsUsed(parts *syntax.Parts) string {
 	var lines [2][]string // inputs, then outputs
-	seen := map[[2]string]bool{}
+	seen, declared := map[[2]string]bool{}, map[string]bool{}
+	for _, name := range parts.Names {
+		declared[name.Name] = true
+	}
 	syntax.Walk(x.placed.Decl.Statements(), func(s syntax.Stmt) {
 		coupling, ok := s.(*syntax.Coupling)
 		for i, path := range pick(ok && !coupling.BothWays, syntax.Paths(s), nil) {
-			named := slices.ContainsFunc(parts.Names, func(name syntax.Ident) bool { return name.Name == path[0].Name.Name })
-			if key := [2]string{pick(i == 0, "out", "in"), path[len(path)-1].Name.Name}; named && len(path) == 2 && !seen[key] {
+			if key := [2]string{pick(i == 0, "out", "in"), path[len(path)-1].Name.Name}; declared[path[0].Name.Name] && len(path) == 2 && !seen[key] {
 				seen[key] = true
 				lines[pick(i == 0, 1, 0)] = append(lines[pick(i == 0, 1, 0)], x.portLine(x.path, i == 0, key[1], x.carried(coupling, i)))
 			}
 		}
 	})
-	for _, line := range slices.Concat(lines[:]...) {
-		text += "\n\t" + line
-	}
-	return text
+	return strings.Join(slices.Concat([]string{""}, lines[0], lines[1]), "\n\t")
 }
 
 // libraryNames are known even while nothing imports the library.

@@ -2,7 +2,9 @@ package ide
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"time"
 
 	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/edit"
@@ -32,6 +34,11 @@ type fixer struct {
 	sym    check.Symbol
 	stmt   syntax.Stmt // the innermost; may be nil
 
+	meanings map[source.Span]*check.Object // of the declaration's names; nil until one is needed
+
+	trials *trials
+	counts map[source.Code]int // of the file's diagnostics
+
 	fault   *source.Diagnostic
 	actions []Action
 }
@@ -51,29 +58,68 @@ var remedies = map[source.Code][]func(*fixer){
 // Actions returns the fixes for the diagnostics on the lines of a span, and what
 // else can be done there.
 func Actions(snap *check.Snapshot, path string, span source.Span) []Action {
-	const mostFaults = 20 // a fix is verified by checking the file again
-	x := &fixer{a: snap.Analyze(), snap: snap, path: path, file: snap.File(path)}
+	return actionsWithin(trialPatience, snap, path, span)
+}
+
+func actionsWithin(patience time.Duration, snap *check.Snapshot, path string, span source.Span) []Action {
+	x := &fixer{a: snap.Analyze(), snap: snap, path: path, file: snap.File(path), trials: newTrials(snap, path, patience)}
 	text := x.file.Source
 	if syntax.IsInterface(text.Text) {
 		return nil // it is read-only
 	}
-	lines := text.Line(text.Position(span.Start, source.Bytes).Line).To(text.Line(text.Position(span.End, source.Bytes).Line))
-	faults := slices.DeleteFunc(snap.Diagnostics(path), func(d source.Diagnostic) bool { return !overlap(d.Span, lines) })
-	for _, d := range faults[:min(len(faults), mostFaults)] {
-		x.fault = &d
-		for _, fix := range d.Fixes {
-			x.actions = append(x.actions, Action{fix.Title, edit.Changes{path: {fix.Edit}}, x.fault, true})
-		}
-		if x.goTo(d.Span.Start) {
-			for _, remedy := range remedies[d.Code] {
-				remedy(x)
-			}
-		}
+	all := snap.Diagnostics(path)
+	x.counts = countCodes(all)
+	byFault := map[int][]Action{}
+	for _, i := range faultsAt(all, text, span) {
+		byFault[i] = x.fix(&all[i])
 	}
-	if x.fault = nil; x.goTo(span.Start) {
+	x.fault, x.actions = nil, nil
+	for _, i := range slices.Sorted(maps.Keys(byFault)) {
+		x.actions = append(x.actions, byFault[i]...)
+	}
+	if x.goTo(span.Start) && !x.trials.late() {
 		x.coupleByName()
 	}
 	return x.actions
+}
+
+// faultsAt returns the indexes of the diagnostics to fix: those that a span
+// touches, and then the others on its lines.
+func faultsAt(all []source.Diagnostic, text *source.File, span source.Span) []int {
+	const mostFaults = 20
+	lines := text.Line(text.Position(span.Start, source.Bytes).Line).To(text.Line(text.Position(span.End, source.Bytes).Line))
+	var touched, others []int
+	for i, d := range all {
+		if overlap(d.Span, span) {
+			touched = append(touched, i)
+		} else if overlap(d.Span, lines) {
+			others = append(others, i)
+		}
+	}
+	faults := slices.Concat(touched, others)
+	return faults[:min(len(faults), mostFaults)]
+}
+
+// fix returns the actions for one diagnostic.
+func (x *fixer) fix(fault *source.Diagnostic) []Action {
+	x.fault, x.actions = fault, nil
+	for _, fix := range fault.Fixes {
+		x.actions = append(x.actions, Action{fix.Title, edit.Changes{x.path: {fix.Edit}}, fault, true})
+	}
+	if x.goTo(fault.Span.Start) && !x.trials.late() {
+		for _, remedy := range remedies[fault.Code] {
+			remedy(x)
+		}
+	}
+	return x.actions
+}
+
+func countCodes(all []source.Diagnostic) map[source.Code]int {
+	counts := map[source.Code]int{}
+	for i := range all {
+		counts[all[i].Code]++
+	}
+	return counts
 }
 
 // goTo reports whether offset is in a declaration of a .devs file.
@@ -81,6 +127,9 @@ func (x *fixer) goTo(offset int) bool {
 	placed, ok := x.file.DeclAt(offset)
 	if !ok || !placed.Span().Touches(offset) || x.file.Dialect != syntax.Native {
 		return false
+	}
+	if placed.Decl != x.placed.Decl {
+		x.meanings = nil
 	}
 	x.placed, x.sym = placed, x.snap.Symbol(check.Origin{Path: x.path, Decl: placed.Decl})
 	x.stmt = innermost(placed.Decl, offset-placed.Offset)
@@ -96,12 +145,13 @@ func (x *fixer) text(span source.Span) string { return x.placed.Decl.Text[span.S
 
 // meaning returns what the name at a span of the declaration means, or nil.
 func (x *fixer) meaning(span source.Span) *check.Object {
-	for _, m := range x.a.Mentions(x.sym) {
-		if m.Span == span {
-			return m.Object
+	if x.meanings == nil {
+		x.meanings = map[source.Span]*check.Object{}
+		for _, m := range slices.Backward(x.a.Mentions(x.sym)) {
+			x.meanings[m.Span] = m.Object
 		}
 	}
-	return nil
+	return x.meanings[span]
 }
 
 func (x *fixer) here(edits ...source.Edit) edit.Changes { return edit.Changes{x.path: edits} }
@@ -124,7 +174,7 @@ func (x *fixer) offer(changes edit.Changes, format string, args ...any) {
 
 // offerIf is like offer, with another test of the result.
 func (x *fixer) offerIf(passes func(after *check.Snapshot) bool, changes edit.Changes, format string, args ...any) {
-	if changes != nil && passes(changes.Try(x.snap, x.path)) {
+	if changes != nil && !x.trials.late() && passes(x.trials.try(changes)) {
 		x.actions = append(x.actions, Action{Title: fmt.Sprintf(format, args...), Changes: changes, Fixes: x.fault})
 	}
 }
@@ -139,12 +189,8 @@ func (x *fixer) harmless(changes edit.Changes) func(after *check.Snapshot) bool 
 // lessens is the test for a fix that makes a name known, which may bring to light
 // what else is wrong with its use.
 func (x *fixer) lessens(after *check.Snapshot) bool {
-	more := func(code source.Code) (n int) {
-		for snap, sign := range map[*check.Snapshot]int{after: 1, x.snap: -1} {
-			n += sign * len(slices.DeleteFunc(snap.Diagnostics(x.path), func(d source.Diagnostic) bool { return d.Code != code }))
-		}
-		return n
-	}
+	counts := countCodes(after.Diagnostics(x.path))
+	more := func(code source.Code) int { return counts[code] - x.counts[code] }
 	return more(x.fault.Code) < 0 && more(source.Syntax) <= 0 && more(source.ImportCycle) <= 0 && more(source.DuplicateName) <= 0
 }
 
