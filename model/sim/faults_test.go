@@ -14,6 +14,12 @@ func faultOf(t *testing.T, text string) (*Fault, string) {
 	t.Helper()
 	m := compile(t, text)
 	_, err := m.Run(t.Context(), m.Options())
+	return faultIn(t, err)
+}
+
+// faultIn returns the fault that err is, and the text of its line.
+func faultIn(t *testing.T, err error) (*Fault, string) {
+	t.Helper()
 	var f *Fault
 	if !errors.As(err, &f) || f.Location.File == nil {
 		t.Fatalf("got %v, want a fault with a place", err)

@@ -173,7 +173,7 @@ func (r *run) simulate(ctx context.Context) (err error) {
 		return err
 	}
 	r.start()
-	r.startSystems()
+	r.startSystems(until)
 	for k, work := r.kernel, 0; !r.machine.Interrupted(); {
 		next := k.Next()
 		if len(arrivals) > 0 {

@@ -22,10 +22,10 @@ type response struct {
 }
 
 // startSystems comes after the applications have their first states.
-func (r *run) startSystems() {
+func (r *run) startSystems(until kernel.Time) {
 	for _, plan := range r.systems {
 		s := &running{system: plan, run: r}
-		s.engine = doc.New(&plan.Plan, doc.Options{Host: s, Machine: r.machine, Clock: r.clock, Seed: r.options.Seed, Gauge: r.options.Gauge})
+		s.engine = doc.New(&plan.Plan, doc.Options{Host: s, Machine: r.machine, Clock: r.clock, Seed: r.options.Seed, Until: until, Gauge: r.options.Gauge})
 		r.kernel.Start(plan.part, s, s.engine.Next(), !plan.secret)
 		r.running = append(r.running, s)
 	}

@@ -98,9 +98,7 @@ func (c *compiler) compose(e *ir.Expr) value {
 	}
 	return func(m *Machine) *Value {
 		v := &m.slots[slot]
-		b := m.open(v, e.Type)
-		m.spend(len(items))
-		m.resize(b, len(items))
+		b := m.open(v, e.Type, len(items))
 		for i, item := range items {
 			if item == nil {
 				m.Zero(b.at(i), e.Type.Fields[i].Type)
@@ -200,6 +198,7 @@ func (c *compiler) text(e *ir.Expr) value {
 			v := x(m)
 			if v.Type != ir.String {
 				m.Copy(&m.slots[slot], v) // which charges for its size, and bounds its depth
+				m.limitText(v.leastText())
 				m.join(&m.slots[slot], ir.Format(v.Export()), "")
 				v = &m.slots[slot]
 			}
@@ -214,10 +213,14 @@ func (c *compiler) text(e *ir.Expr) value {
 	}
 }
 
-func (m *Machine) join(dst *Value, head, tail string) {
-	if len(head)+len(tail) > MaxText {
+func (m *Machine) limitText(bytes int) {
+	if bytes > MaxText {
 		m.Fail("a string has grown past the limit of %d MiB", MaxText>>20)
 	}
+}
+
+func (m *Machine) join(dst *Value, head, tail string) {
+	m.limitText(len(head) + len(tail))
 	m.spend((len(head) + len(tail)) / bytesPerStep)
 	m.setText(dst, head+tail)
 }

@@ -20,6 +20,7 @@ const (
 	MaxItems   = 10_000_000  // of a list
 	MaxText    = 16 << 20    // bytes of a string
 	MaxNesting = 1000        // of values, which only `any` lets grow
+	MaxTrees   = 224 << 20   // bytes of all trees; see [nesting]
 )
 
 const (
@@ -48,6 +49,9 @@ type Machine struct {
 	// Memory is how many more bytes values may take. Storage is reused and
 	// never freed, so that bounds what they hold.
 	Memory int
+
+	trees    int // how many bytes those take
+	branches int // the deep lists and records so far, in the value that is being stored
 
 	program *Program
 	slots   []Value
@@ -131,6 +135,9 @@ const NoMemory = "the states, messages and jobs have grown past the limit on mem
 func (m *Machine) Hold(bytes int) {
 	if m.Memory -= bytes; m.Memory < 0 {
 		m.Fail(NoMemory)
+	}
+	if m.branches > mostBranches {
+		m.holdTree(bytes)
 	}
 }
 

@@ -72,8 +72,12 @@ func (v *Value) Number() (float64, bool) {
 	return 0, false
 }
 
-// Export returns a copy of v in the checker's terms.
+// Export returns a copy of v in the checker's terms. A fault may have cut the
+// storing of v short; an item that has never had a value is then the empty signal.
 func (v *Value) Export() ir.Value {
+	if v.Type == nil {
+		return ir.Signal{}
+	}
 	switch v.Type.Kind {
 	case ir.BoolKind:
 		return v.Bits != 0
@@ -93,6 +97,21 @@ func (v *Value) Export() ir.Value {
 		return &ir.Composite{Type: v.Type, Items: items}
 	}
 	return ir.Signal{}
+}
+
+// leastText returns how many bytes v takes as text, at the least. Items share
+// their strings, so that can be far more than the memory that v takes.
+func (v *Value) leastText() (bytes int) {
+	switch {
+	case v.Type == ir.String:
+		return len(v.box.text)
+	case !v.Boxed():
+		return 1
+	}
+	for i := range v.box.n {
+		bytes += len(", ") + v.box.at(i).leastText()
+	}
+	return bytes
 }
 
 // Import is the inverse of [Value.Export].
@@ -125,13 +144,22 @@ func bit(b bool) uint64 {
 	return 0
 }
 
-// open makes dst a string, list or record, and returns its box.
-func (m *Machine) open(dst *Value, t *ir.Type) *box {
-	if dst.Type = t; dst.box == nil {
+func (m *Machine) boxOf(dst *Value) *box {
+	if dst.box == nil {
 		m.Hold(boxSize)
 		dst.box = new(box)
 	}
 	return dst.box
+}
+
+// open makes dst a list or record of n items, and returns its box. The type is
+// set last, so that dst can still be exported after a fault.
+func (m *Machine) open(dst *Value, t *ir.Type, n int) *box {
+	b := m.boxOf(dst)
+	m.spend(n)
+	m.resize(b, n)
+	dst.Type = t
+	return b
 }
 
 // resize makes a ring n items long. New ones hold whatever was there last.
@@ -150,34 +178,35 @@ func (m *Machine) resize(b *box, n int) {
 }
 
 func (m *Machine) setText(dst *Value, text string) {
-	b := m.open(dst, ir.String)
+	b := m.boxOf(dst)
 	m.Hold(len(text) - len(b.text))
-	b.text = text
+	dst.Type, b.text = ir.String, text
 }
 
 // Copy stores src in dst, which is no part of it, nor it of dst.
 func (m *Machine) Copy(dst, src *Value) {
 	if src.Boxed() {
-		m.copyBox(dst, src, 0)
+		m.copyBox(dst, src, nesting{})
+		m.branches = 0
 	} else {
 		dst.Type, dst.Bits = src.Type, src.Bits
 	}
 }
 
-func (m *Machine) copyBox(dst, src *Value, depth int) {
+func (m *Machine) copyBox(dst, src *Value, at nesting) {
 	if src.Type == ir.String {
 		m.setText(dst, src.box.text)
 		return
 	}
-	if depth > MaxNesting {
+	if at.depth > MaxNesting {
 		m.Fail("lists and records are nested past the limit of %d", MaxNesting)
 	}
-	to, from := m.open(dst, src.Type), src.box
-	m.spend(from.n)
-	m.resize(to, from.n)
+	m.descend(at)
+	from := src.box
+	to := m.open(dst, src.Type, from.n)
 	for i := range from.n {
 		if item, into := from.at(i), to.at(i); item.Boxed() {
-			m.copyBox(into, item, depth+1)
+			m.copyBox(into, item, at.below(src.Type, i))
 		} else {
 			into.Type, into.Bits = item.Type, item.Bits
 		}
@@ -186,15 +215,19 @@ func (m *Machine) copyBox(dst, src *Value, depth int) {
 
 // Zero stores the zero value of a type in dst.
 func (m *Machine) Zero(dst *Value, t *ir.Type) {
+	m.zero(dst, t, nesting{})
+	m.branches = 0
+}
+
+func (m *Machine) zero(dst *Value, t *ir.Type, at nesting) {
 	switch t.Kind {
 	case ir.StringKind:
 		m.setText(dst, "")
 	case ir.ListKind, ir.RecordKind:
-		b := m.open(dst, t)
-		m.spend(len(t.Fields))
-		m.resize(b, len(t.Fields))
+		m.descend(at)
+		b := m.open(dst, t, len(t.Fields))
 		for i, f := range t.Fields {
-			m.Zero(b.at(i), f.Type)
+			m.zero(b.at(i), f.Type, at.below(t, i))
 		}
 	default:
 		dst.Type, dst.Bits = t, 0
@@ -210,6 +243,8 @@ func (m *Machine) Fit(v Value, t *ir.Type) Value {
 		return Real(float64(v.Int()))
 	case v.Type == ir.Any:
 		m.Fail("the empty signal is not of type %s", t)
+	case v.leastText() > MaxText:
+		m.Fail("a value of type %s is not of type %s", v.Type, t)
 	}
 	m.Fail("%.40s is not of type %s", ir.Format(v.Export()), t)
 	return v

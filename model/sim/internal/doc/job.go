@@ -17,8 +17,9 @@ type job struct {
 	app     *application
 	method  int
 	arrived kernel.Time
-	done    float64 // the service that its processor will have given each job when its `work` ends
-	reply   float64 // bytes
+	done    float64   // the service that its processor will have given each job when its `work` ends
+	reply   float64   // bytes
+	replied code.Site // the statement that set those, or else its application
 
 	caller *job      // that waits for its reply
 	back   []int32   // the route to that
@@ -39,7 +40,7 @@ func (s *System) newJob(a *application, method int) *job {
 		j = new(job)
 	}
 	s.spare = j.callee
-	*j = job{Job: j.Job, app: a, method: method, timer: timer{rank: a.rank, owner: j}}
+	*j = job{Job: j.Job, app: a, method: method, replied: a.Site, timer: timer{rank: a.rank, owner: j}}
 	j.Restart()
 	return j
 }
@@ -66,6 +67,7 @@ func (j *job) ring(s *System) {
 	if j.ended = true; j.caller == nil {
 		s.release(j)
 	} else {
+		s.Machine.At(j.replied)
 		s.transmit(j, a.processor, j.back, j.reply)
 	}
 }
@@ -83,7 +85,7 @@ func (j *job) carryOut(s *System, p code.Pause) bool {
 		}
 		return until == s.now
 	case ir.Reply:
-		j.reply = s.size(p.Amount)
+		j.reply, j.replied = s.size(p.Amount), p.Site
 		return true
 	}
 	size, peer := s.size(p.Amount), a.Peers[p.Use]

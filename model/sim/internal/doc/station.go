@@ -11,6 +11,7 @@ import (
 type message struct {
 	route      []int32
 	full, last float64 // the bytes of each packet but the last, and of that
+	counted    float64 // its packets that count against [maxPackets]
 }
 
 // A train is consecutive packets of one message. They never overtake each other, so they need no numbers.
@@ -21,7 +22,7 @@ type train struct {
 	ends    bool  // with the message's last packet
 }
 
-// transmit sends a job's request or reply from a processor. An empty route takes no time.
+// transmit sends a job's request or reply from a processor, for the statement at hand. An empty route takes no time.
 func (s *System) transmit(j *job, from *processor, route []int32, size float64) {
 	packets, last := 1.0, size
 	if len(route) > 0 && size > from.MTU {
@@ -31,7 +32,10 @@ func (s *System) transmit(j *job, from *processor, route []int32, size float64) 
 		}
 		last = max(size-float64((packets-1)*from.MTU), 0)
 	}
-	j.message = message{route, from.MTU + from.Header, last + from.Header}
+	j.message = message{route: route, full: from.MTU + from.Header, last: last + from.Header}
+	if packets > 1 {
+		s.admit(&j.message, packets-1, size)
+	}
 	s.forward(train{job: j, packets: int64(packets), ends: true})
 }
 
@@ -44,6 +48,7 @@ func (s *System) forward(t train) {
 		}
 	}
 	if t.ends {
+		s.ahead -= t.job.counted
 		t.job.deliver(s)
 	}
 }
@@ -57,6 +62,7 @@ type station struct {
 	busy, queue level
 	stream      code.Stream
 	wire        wire
+	booked      float64 // the second at which it should be done with the packets that [System.admit] has counted on it
 }
 
 func newStation(e *Element, rank int32, seed int64) *station {
@@ -97,13 +103,18 @@ func (st *station) serve(s *System) {
 	s.set(&st.timer, done)
 }
 
+// service returns the seconds that a packet takes, if it is not spoilt.
+func (st *station) service(bytes float64) float64 {
+	if st.Kind == Link {
+		return bytes * 8 / st.Bandwidth
+	}
+	return st.Delay
+}
+
 // done returns when the station would be done with a packet that it began now.
 func (st *station) done(s *System, bytes float64) kernel.Time {
-	if st.Kind != Link {
-		return s.after(&st.Component, st.Delay)
-	}
-	done := s.after(&st.Component, bytes*8/st.Bandwidth)
-	if st.ErrorRate > 0 && done != s.now {
+	done := s.after(&st.Component, st.service(bytes))
+	if st.Kind == Link && st.ErrorRate > 0 && done != s.now {
 		// The number of spoilt transmissions in a row is geometric, so one draw gives it.
 		if spoilt := math.Floor(st.stream.Exponential(-1 / math.Log(st.ErrorRate))); spoilt > 0 {
 			done = s.after(&st.Component, (1+spoilt)*s.Clock.Seconds(done-s.now))

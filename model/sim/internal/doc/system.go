@@ -25,6 +25,7 @@ type Options struct {
 	Machine *code.Machine
 	Clock   kernel.Clock
 	Seed    int64
+	Until   kernel.Time                                          // of the run's last event, at the latest
 	Gauge   func(time float64, path, name string, value float64) // may be nil
 }
 
@@ -40,6 +41,7 @@ type System struct {
 	processors []*processor // by element; nil for any other kind
 	stations   []*station   // likewise
 	spare      *job         // those that have ended, for the next to come
+	ahead      float64      // the sum of [message.counted], for those on their way
 	changed    []*level     // since the gauges were last read
 }
 
