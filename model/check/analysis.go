@@ -16,8 +16,9 @@ import (
 // when it is first asked for. It is not safe for concurrent use: a request
 // takes its own from [Snapshot.Analyze], and pays only for what it looks at.
 type Analysis struct {
-	snap  *Snapshot
-	graph memo.Graph
+	snap   *Snapshot
+	graph  memo.Graph
+	budget accountant
 
 	// The checks read the snapshot only through these, which a workspace
 	// invalidates as it changes.
@@ -36,8 +37,10 @@ type Analysis struct {
 	bodies    *memo.Table[Symbol, *Body]
 	instances *memo.Table[Symbol, *Instance]
 	relevance *memo.Table[Symbol, []bool]
+	defaults  *memo.Table[Symbol, *defaults]
 	verdicts  *memo.Table[use, verdict]
 	faults    *memo.Table[Symbol, []finding] // of the verdict under the defaults, whatever its size
+	choices   *memo.Table[Symbol, []finding] // the faults that an instance's choices and values bring about
 
 	mentions map[Origin][]Mention // nil in a workspace, which has no use for them
 	shared   *sync.Map            // verdicts under the defaults, by symbol, if other analyses work beside this one
@@ -62,6 +65,9 @@ func (s *Snapshot) Analyze() *Analysis {
 func newAnalysis(snap *Snapshot) *Analysis {
 	a := &Analysis{snap: snap}
 	g := &a.graph
+	g.Meter.Limit, g.Meter.Context = snap.budget(), snap.ctx
+	a.budget = accountant{Meter: &g.Meter, costs: a.costs}
+	a.budget.unfinished = memo.NewTable(g, func(interruption) struct{} { return struct{}{} }, nil)
 	a.origins = memo.NewTable(g, a.origin, memo.Equal)
 	a.scopes = memo.NewTable(g, a.fileScope, (*fileScope).same)
 	a.cyclic = memo.NewTable(g, func(v vertex) bool { return a.snap.cycles[v.graph].Together(v.sym, v.sym) },
@@ -74,8 +80,10 @@ func newAnalysis(snap *Snapshot) *Analysis {
 	a.bodies = memo.NewTable(g, a.checkBody, nil)
 	a.instances = memo.NewTable(g, a.checkInstance, nil)
 	a.relevance = memo.NewTable(g, a.relevantParams, slices.Equal[[]bool])
+	a.defaults = memo.NewTable(g, a.judgeDefaults, nil)
 	a.verdicts = memo.NewTable[use](g, nil, verdict.same)
 	a.faults = memo.NewTable(g, func(sym Symbol) []finding { return a.verdict(sym, nil).faults }, slices.Equal[[]finding])
+	a.choices = memo.NewTable(g, a.instanceFindings, nil)
 	return a
 }
 
@@ -163,6 +171,7 @@ func (a *Analysis) Instance(sym Symbol) *Instance { return a.instances.Get(sym) 
 func (a *Analysis) IsA(sym, ancestor Symbol) bool {
 	for sym != ancestor {
 		m := a.faces.Get(sym)
+		_ = a.budget.Spend(memberSteps, 0) // the callers' loops stop if it is refused
 		if m == nil {
 			return false
 		}
@@ -186,7 +195,7 @@ func (a *Analysis) findings(sym Symbol) []finding {
 		u.addAll(a.modelFindings(sym))
 	case kind == syntax.Instance:
 		u.addAll(a.instances.Get(sym).findings)
-		u.addAll(a.instanceFindings(sym))
+		u.addAll(a.choices.Get(sym))
 	case kind != syntax.Unknown:
 		u.addAll(a.definitions.Get(sym).findings)
 	}

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/codevs-lang/codevs/model/internal/pick"
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -51,11 +52,15 @@ type Start struct {
 func (u *unit) behaviour() Behaviour {
 	m := u.model
 	var b Behaviour
+	first := true
 	if parent := u.a.bodies.Get(m.Parent); parent != nil {
-		b = parent.Behaviour
+		b, first = parent.Behaviour, parent.room.take()
 	}
-	b.Phases, b.Methods = grown(b.Phases, len(m.Phases.List)), grown(b.Methods, len(m.Methods.List))
-	b.Handlers, b.Starts = slices.Clone(b.Handlers), slices.Clip(b.Starts)
+	if m.replaces {
+		b.Phases, b.Methods, b.Handlers = slices.Clone(b.Phases), slices.Clone(b.Methods), slices.Clone(b.Handlers)
+	}
+	b.Phases, b.Methods = grown(shared(b.Phases, first), len(m.Phases.List)), grown(shared(b.Methods, first), len(m.Methods.List))
+	b.Handlers, b.Starts = shared(b.Handlers, first), shared(b.Starts, first)
 	seen := map[string]Place{}
 	for _, s := range u.Decl.Statements() {
 		if u.enter(s); !m.stands(s) {
@@ -74,16 +79,12 @@ func (u *unit) behaviour() Behaviour {
 			b.Starts = append(b.Starts, u.start(s))
 		}
 	}
-	u.checkPhases(&b)
+	u.checkPhases(&b, pick.If(m.replaces, 0, m.inherited.phases))
 	return b
 }
 
-// grown returns a copy of list with length n.
-func grown[T any](list []T, n int) []T {
-	longer := make([]T, n)
-	copy(longer, list)
-	return longer
-}
+// grown returns list with length n.
+func grown[T any](list []T, n int) []T { return append(list, make([]T, n-len(list))...) }
 
 func (u *unit) behaviourSection(b *Behaviour, s *syntax.Section, seen map[string]Place) {
 	// The declarer has reported a second phase or method of a name; its inside
@@ -125,7 +126,7 @@ func (u *unit) handler(handlers []Handler, s *syntax.Section, seen map[string]Pl
 	if port < 0 || !first {
 		return handlers
 	}
-	if u.model.Parent != (Symbol{}) {
+	if port < u.model.inherited.inputs {
 		handlers = slices.DeleteFunc(handlers, func(old Handler) bool { return old.Port == port })
 	}
 	return append(handlers, h)

@@ -55,22 +55,27 @@ func (a *Analysis) Root(sym Symbol) *Binding {
 func (a *Analysis) bind(sym Symbol, args []argument, prunings []*pruning) *Binding {
 	m := a.models.Get(sym)
 	b := &Binding{Model: m, Body: a.bodies.Get(sym), Values: make([]ir.Value, len(m.Vars.List)), a: a, prunings: prunings, faults: &report{}}
-	b.eval.Vars = b.Values
-	given := make([]bool, len(b.Values))
-	for _, arg := range append(slices.Clip(args), b.sets()...) {
+	b.eval.Vars, b.eval.Budget = b.Values, &a.budget
+	given, sets := make([]bool, len(b.Values)), b.sets()
+	b.mayGoOn(m.Place, bindSteps+len(b.Values)*memberSteps+len(sets)*entrySteps, 0)
+	for _, arg := range append(slices.Clip(args), sets...) {
 		b.Values[arg.slot], given[arg.slot] = arg.value, true
 	}
-	for _, slot := range m.order {
-		if v := m.Vars.List[slot]; v.Class == Parameter && v.Value != nil && !given[slot] {
-			var err error
-			b.Values[slot], err = b.eval.Eval(v.Value)
-			if code, message := explain(err, q(v.Name)); code != "" {
-				b.errorf(code, v.Given, v.Value.Span, "%s", message)
-			}
-		}
-	}
+	b.evaluate(m.order, given)
 	b.lay(b.Body.layout(chosenAspect(prunings)))
 	return b
+}
+
+// evaluate gives their defaults to the parameters among slots, but for those that
+// are given, by slot. A nil given has none.
+func (b *Binding) evaluate(slots []int, given []bool) {
+	for _, slot := range slots {
+		if v := b.Model.Vars.List[slot]; v.Class == Parameter && v.Value != nil && (given == nil || !given[slot]) && b.a.budget.Stopped() == nil {
+			var err error
+			b.Values[slot], err = b.eval.Eval(v.Value)
+			b.explain(err, v.Name, v.Given, v.Value)
+		}
+	}
 }
 
 // Choose turns b to the aspect of this name, if it has one.
@@ -83,6 +88,7 @@ func (b *Binding) Choose(aspect string) {
 // lay turns b to one of its aspects.
 func (b *Binding) lay(l *Layout) {
 	b.Layout, b.Counts, b.elements = l, make([]int, len(l.Parts.List)), nil
+	b.mayGoOn(b.Model.Place, len(b.Counts)*memberSteps, 0)
 	for i, part := range l.Parts.List {
 		b.Counts[i] = b.count(part)
 	}
@@ -102,6 +108,16 @@ func (b *Binding) count(part *Part) int {
 	return int(min(n, maxParts+1))
 }
 
+// mayGoOn charges for the work that the statement at is about to cause. If the
+// budget refuses it, it reports that, and false.
+func (b *Binding) mayGoOn(at Place, steps, bytes int) bool {
+	err := b.a.budget.Spend(steps, bytes)
+	if err != nil {
+		b.faults.stop(finding{at: at, stmt: at.Span.Start}, b.Model.title(), err)
+	}
+	return err == nil
+}
+
 // errorf reports a fault at span, in the statement at.
 func (b *Binding) errorf(code source.Code, at Place, span source.Span, format string, args ...any) *finding {
 	f := finding{at: Place{at.Origin, span}, stmt: at.Span.Start, code: code}
@@ -114,10 +130,19 @@ func (b *Binding) errorf(code source.Code, at Place, span source.Span, format st
 // value evaluates an expression of the statement at. It returns nil for a fault.
 func (b *Binding) value(at Place, e *ir.Expr) ir.Value {
 	v, err := b.eval.Eval(e)
-	if code, message := explain(err, "this"); code != "" {
+	b.explain(err, "", at, e)
+	return v
+}
+
+// explain reports the error, if any, of evaluating e in the statement at, as the
+// value of the variable name, if that is not empty.
+func (b *Binding) explain(err error, name string, at Place, e *ir.Expr) {
+	if err == nil || !b.mayGoOn(at, failureSteps, 0) {
+		return
+	}
+	if code, message := explain(err, pick.If(name == "", "this", q(name))); code != "" {
 		b.errorf(code, at, e.Span, "%s", message)
 	}
-	return v
 }
 
 // arguments evaluates those arguments of a part's element that wanted has; a
@@ -133,7 +158,7 @@ func (b *Binding) arguments(part *Part, index int, wanted []bool) []argument {
 	for i, arg := range part.Args {
 		if args[i].slot = arg.Slot; wanted == nil || wanted[arg.Slot] {
 			args[i].value = b.value(part.At, arg.Value)
-		} else if canFail(arg.Value) {
+		} else if b.a.canFail(arg.Value) {
 			b.value(part.At, arg.Value)
 		}
 	}

@@ -13,6 +13,7 @@ type Body struct {
 	Layouts []*Layout // one for each aspect, or else just one
 
 	findings []finding // some may be in inherited text
+	room     room
 }
 
 func (a *Analysis) checkBody(sym Symbol) *Body {
@@ -60,9 +61,14 @@ func (a *Analysis) culprit(m *Model, f finding) Place {
 	if len(slots) == 0 || !has(a.faults.Get(m.Symbol), f) {
 		return m.Place
 	}
+	defer a.budget.Free(a.budget.Held())
 	parent := a.bind(m.Parent, nil, nil)
 	for _, slot := range slices.Backward(slots[max(0, len(slots)-mostSuspects):]) {
-		if !has(a.verdict(m.Symbol, []argument{{slot, parent.Values[slot]}}).faults, f) {
+		v := a.verdict(m.Symbol, []argument{{slot, parent.Values[slot]}})
+		if v.stopped != nil {
+			break
+		}
+		if !has(v.faults, f) {
 			return m.Vars.List[slot].Given
 		}
 	}

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/codevs-lang/codevs/model/internal/pick"
@@ -72,6 +71,12 @@ func (u *unit) owners() []string {
 
 func (d *declarer) inherit() {
 	m, parent := d.model, d.parent()
+	if parent != nil {
+		m.replaces = parent.replacedBy(d.Decl)
+		if !d.mayInherit(parent) {
+			parent = nil
+		}
+	}
 	if parent == nil {
 		m.partial = d.Decl.Base != nil || d.Decl.Body != nil && d.Decl.Body.Start == d.Decl.Body.End
 		for _, p := range docParams[m.Kind] {
@@ -80,18 +85,22 @@ func (d *declarer) inherit() {
 		}
 		return
 	}
-	m.Parent, m.partial, m.broken, m.hidden = parent.Symbol, parent.partial, parent.broken, maps.Clone(parent.hidden)
-	m.Inputs.inherit(&parent.Inputs)
-	m.Outputs.inherit(&parent.Outputs)
-	m.Vars.inherit(&parent.Vars)
-	m.Phases.inherit(&parent.Phases)
-	m.Methods.inherit(&parent.Methods)
-	m.Aspects.inherit(&parent.Aspects)
-	m.parts, m.wiring = slices.Clone(parent.parts), slices.Clone(parent.wiring)
+	m.inherit(parent)
 	if d.Decl.Sealed {
 		m.withholdInherited()
 	}
 }
+
+// mayInherit charges for what the model cannot share with its parent.
+func (d *declarer) mayInherit(parent *Model) bool {
+	if d.model.replaces {
+		return d.mayCopy(parent.copyBytes()) && d.mayGoOn(d.Decl.Name.Span(), (len(parent.Phases.List)+len(parent.Inputs.List))*entrySteps, 0)
+	}
+	return !parent.room.taken && parent.hidden == nil && !d.Decl.Sealed || d.mayCopy(parent.copyBytes())
+}
+
+// mayCopy charges for copying inherited members.
+func (d *declarer) mayCopy(bytes int) bool { return d.mayGoOn(d.Decl.Name.Span(), bytes/8, bytes) }
 
 func (d *declarer) parent() *Model {
 	ref, kind := d.Decl.Base, d.Decl.Kind
@@ -241,9 +250,14 @@ func (d *declarer) declareSection(s *syntax.Section) {
 	if class != AspectName {
 		return
 	}
+	if i >= 0 && !d.mayCopy(m.copyBytes()) {
+		m.partial, m.broken = true, true
+		return
+	}
 	if i >= 0 {
-		m.parts = slices.DeleteFunc(m.parts, func(p partDecl) bool { return p.aspect == name })
-		m.wiring = slices.DeleteFunc(m.wiring, func(w member) bool { return w.aspect == name })
+		m.parts = slices.DeleteFunc(slices.Clone(m.parts), func(p partDecl) bool { return p.aspect == name })
+		m.wiring = slices.DeleteFunc(slices.Clone(m.wiring), func(w member) bool { return w.aspect == name })
+		m.partNames, m.inherited.parts, m.inherited.wiring = nil, 0, 0 // their positions have changed
 	}
 	for _, inner := range s.Body.List {
 		d.member(inner, name)
@@ -254,9 +268,17 @@ func (d *declarer) declareSection(s *syntax.Section) {
 func (d *declarer) dropClashingParts() {
 	type key struct{ name, aspect string }
 	m := d.model
-	seen, inSomeAspect := make(map[key]int, len(m.parts)), map[string]int{}
-	kept := m.parts[:0]
-	for _, p := range m.parts {
+	sound := m.inherited.parts // so many cannot clash, among themselves or with the others
+	if slices.ContainsFunc(m.parts[sound:], func(p partDecl) bool { return m.inheritsPart(p.name.Name) }) {
+		if !d.mayCopy(m.copyBytes()) {
+			m.parts, m.partial, m.broken = m.parts[:sound:sound], true, true
+			return
+		}
+		m.parts, sound = slices.Clone(m.parts), 0
+	}
+	seen, inSomeAspect := make(map[key]int, len(m.parts)-sound), map[string]int{}
+	kept := m.parts[:sound]
+	for _, p := range m.parts[sound:] {
 		name := p.name.Name
 		first, clash := seen[key{name, ""}]
 		if !clash && p.aspect != "" {
@@ -272,6 +294,9 @@ func (d *declarer) dropClashingParts() {
 		}
 		if seen[key{name, p.aspect}] = len(kept); p.aspect != "" {
 			inSomeAspect[name] = len(kept)
+		}
+		if m.partNames != nil {
+			m.partNames.add(name, len(kept))
 		}
 		kept = append(kept, p)
 	}

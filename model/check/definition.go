@@ -167,8 +167,8 @@ func (u *unit) initializer(t syntax.Type, value syntax.Expr) *ir.Expr {
 
 // evaluate returns the value of an expression that reads no variable, or nil.
 func (u *unit) evaluate(e *ir.Expr) ir.Value {
-	v, err := new(ir.Evaluator).Eval(e)
-	if code, message := explain(err, "this"); code != "" {
+	v, err := u.a.constant(e)
+	if code, message := explain(err, "this"); code != "" && u.mayGoOn(e.Span, 0, 0) {
 		u.errorf(code, e.Span, "%s", message)
 	}
 	return v

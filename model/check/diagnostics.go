@@ -46,8 +46,9 @@ func (f finding) movedTo(use Place, context string) finding {
 
 // A report gathers findings, one for each fault.
 type report struct {
-	list  []finding
-	index map[fault]bool // of a long list
+	list    []finding
+	index   map[fault]bool // of a long list
+	stopped bool           // the budget has refused some work, so the list may be incomplete
 }
 
 func (r *report) has(f fault) bool {
@@ -72,6 +73,15 @@ func (r *report) add(f finding) *finding {
 		}
 	}
 	return &r.list[len(r.list)-1]
+}
+
+// stop adds the place of f as where the budget ran out, unless r has one already.
+func (r *report) stop(f finding, subject string, refusal error) {
+	if !r.stopped {
+		f.code, f.message = source.Limit, stoppedAt(subject, refusal)
+		r.add(f)
+		r.stopped = true
+	}
 }
 
 func (r *report) addAll(list []finding) {

@@ -36,6 +36,9 @@ type stretch struct {
 	count int
 }
 
+// manyStretches is how many an end may have before their memory is charged.
+const manyStretches = 1 << 16
+
 // An expansion runs a binding's wires.
 type expansion struct {
 	*Binding
@@ -75,19 +78,23 @@ func (x *expansion) wires(wires []*Wire) {
 // of a for, until it returns false. It reports whether it could tell.
 func (b *Binding) control(wire *Wire, visit func([]*Wire) bool) (known bool) {
 	s := wire.Control
+	turn := func(v ir.Value) bool {
+		b.eval.Set(s.Target.Slot, v)
+		return b.mayGoOn(wire.At, memberSteps*(1+len(s.Body)), 0) && visit(s.Body)
+	}
 	switch v := b.value(wire.At, s.Value).(type) {
 	case bool:
 		visit(pick.If(v, s.Body, s.Else))
 	case *ir.Composite:
 		for _, item := range v.Items {
-			if b.eval.Set(s.Target.Slot, item); !visit(s.Body) {
+			if !turn(item) {
 				break
 			}
 		}
 	case int64:
 		end, ok := b.value(wire.At, s.To).(int64)
 		for i := v; ok && i < end; i++ {
-			if b.eval.Set(s.Target.Slot, i); !visit(s.Body) {
+			if !turn(i) {
 				break
 			}
 		}
@@ -102,6 +109,7 @@ func (x *expansion) link(wire *Wire, link *Link) {
 	var fromOK, toOK bool
 	x.from, fromOK = x.reach(x.from[:0], wire.At, Address{}, link.From.Hops, link.Kind == DOCCoupling)
 	x.to, toOK = x.reach(x.to[:0], wire.At, Address{}, link.To.Hops, link.Kind == DOCCoupling)
+	x.stopped = !x.mayGoOn(wire.At, memberSteps+len(x.from)+len(x.to), 0)
 	if !fromOK || !toOK {
 		x.unsure = true
 		return
@@ -135,7 +143,7 @@ func (x *expansion) pair(from, to []stretch) {
 	for len(from) > 0 && len(to) > 0 && !x.stopped {
 		r.FromAt, r.ToAt = from[0].first, to[0].first
 		r.Count = min(pick.If(r.FromStep == 0, to[0].count, from[0].count), pick.If(r.ToStep == 0, from[0].count, to[0].count))
-		x.stopped = !x.yield(r)
+		x.stopped = !x.mayGoOn(r.Wire.At, runSteps, 0) || !x.yield(r)
 		if r.FromStep+r.ToStep == 0 {
 			return
 		}
@@ -185,6 +193,7 @@ func (b *Binding) reach(found []stretch, at Place, prefix Address, hops []Hop, m
 	}
 	for i := first; ok && i < first+n; i++ {
 		found, ok = b.reach(found, at, prefix.into(Spot{hop.Part, i}), hops[1:], members)
+		ok = ok && b.mayGoOn(at, runSteps, pick.If(len(found) > manyStretches, 2*entryBytes, 0))
 	}
 	return found, ok
 }

@@ -17,6 +17,9 @@ type Layout struct {
 
 	lostLink   bool // a coupling was at fault, or some text was lost
 	lostSource bool // so was the application of a mapping
+
+	extends        bool // it starts with the parts and wires of the parent's layout
+	inheritedWires int  // if it does
 }
 
 // A Part is one part, or one array of parts.
@@ -63,33 +66,62 @@ type wirer struct {
 }
 
 func (u *unit) layouts() []*Layout {
-	m, w := u.model, &wirer{unit: u, own: u, coupled: &coupledPorts{marks: make([]portMark, 0, 2*len(u.model.wiring))}}
-	parts := make([]Part, len(m.parts))
-	for i := range m.parts {
-		p := &m.parts[i]
-		w.take(p.member)
-		parts[i] = Part{Object: w.object(PartName, p.name, nil), decl: p, number: i}
-		if w.mention(p.name, &parts[i].Object); i > 0 && m.parts[i-1].stmt == p.stmt {
-			parts[i].Spec = parts[i-1].Spec
-		} else {
-			parts[i].Spec = w.spec(p.stmt.(*syntax.Parts))
+	m, layouts, skipped := u.model, []*Layout{{}}, counts{}
+	if parent := u.parentBody(); parent != nil {
+		first, from := parent.room.take(), parent.Layouts[0]
+		if first || u.mayGoOn(m.Place.Span, m.copyBytes()/8, m.copyBytes()) {
+			layouts[0] = &Layout{Wires: shared(from.Wires, first), lostLink: from.lostLink, extends: true, inheritedWires: len(from.Wires)}
+			layouts[0].Parts.inherit(&from.Parts, first)
+			skipped = m.inherited
 		}
 	}
-	layouts := []*Layout{{}}
+	declared, wiring := m.parts[skipped.parts:], m.wiring[skipped.wiring:]
+	if m.Parent != (Symbol{}) && !u.mayGoOn(m.Place.Span, len(declared)*runSteps+len(wiring), len(declared)*partBytes) {
+		return []*Layout{{lostLink: true, lostSource: true}}
+	}
+	w := &wirer{unit: u, own: u, coupled: &coupledPorts{marks: make([]portMark, 0, 2*len(wiring))}}
+	parts := w.declare(declared, skipped.parts)
 	if len(m.Aspects.List) > 0 {
 		layouts = nil
 		for _, aspect := range m.Aspects.List {
 			layouts = append(layouts, &Layout{Aspect: aspect.Name})
 		}
 	}
-	partsOf := byAspect(len(parts), func(i int) string { return m.parts[i].aspect })
-	wiringOf := byAspect(len(m.wiring), func(i int) string { return m.wiring[i].aspect })
+	partsOf := byAspect(len(parts), func(i int) string { return declared[i].aspect })
+	wiringOf := byAspect(len(wiring), func(i int) string { return wiring[i].aspect })
 	for _, w.layout = range layouts {
-		w.fill(parts, partsOf(w.layout.Aspect), wiringOf(w.layout.Aspect))
+		if u.stopped {
+			w.layout.lostLink, w.layout.lostSource = true, true
+			continue
+		}
+		w.addParts(parts, partsOf(w.layout.Aspect))
+		w.addWires(wiring, wiringOf(w.layout.Aspect), w.layout != layouts[0])
 	}
 	w.unit = u
-	w.unfinished(parts)
+	if !u.stopped {
+		w.unfinished(parts)
+	}
 	return layouts
+}
+
+// declare checks the statements of some parts, and numbers them from first.
+func (w *wirer) declare(declared []partDecl, first int) []Part {
+	parts := make([]Part, len(declared))
+	for i := range declared {
+		p := &declared[i]
+		w.take(p.member)
+		parts[i] = Part{Object: w.object(PartName, p.name, nil), decl: p, number: first + i}
+		w.mention(p.name, &parts[i].Object)
+		switch {
+		case i > 0 && declared[i-1].stmt == p.stmt:
+			parts[i].Spec = parts[i-1].Spec
+		case w.mayRepeat(p.member, false):
+			parts[i].Spec = w.spec(p.stmt.(*syntax.Parts))
+		default:
+			parts[i].Spec = &Spec{At: w.place(p.stmt.Span())}
+		}
+	}
+	return parts
 }
 
 // take turns to a member, in the scope of the model that declares it.
@@ -102,6 +134,16 @@ func (w *wirer) take(member member) {
 	}
 	w.enter(member.stmt)
 	w.begin(constantCode)
+}
+
+// mayRepeat charges for a member that is checked more than once: it is inherited,
+// or else an earlier aspect has had it too.
+func (w *wirer) mayRepeat(member member, again bool) bool {
+	statements := 0
+	if span := member.stmt.Span(); again || member.of != w.own.model {
+		statements = 1 + (span.End-span.Start)/statementLength
+	}
+	return w.own.mayGoOn(w.own.model.Place.Span, statements*statementSteps, statements*statementBytes)
 }
 
 // byAspect returns a function that lists, in order, which of n members an aspect sees.
@@ -122,19 +164,30 @@ func byAspect(n int, aspectOf func(int) string) func(aspect string) []int {
 	}
 }
 
-func (w *wirer) fill(all []Part, parts, wiring []int) {
+func (w *wirer) addParts(all []Part, positions []int) {
 	l, m := w.layout, w.own.model
-	l.lostLink, l.lostSource = m.broken, m.broken
-	l.Parts.List, l.Wires = make([]*Part, 0, len(parts)), make([]*Wire, 0, len(wiring))
-	for _, i := range parts {
+	l.lostLink, l.lostSource = l.lostLink || m.broken, m.broken
+	l.Parts.List = slices.Grow(l.Parts.List, len(positions))
+	for _, i := range positions {
 		l.Parts.add(&all[i])
 	}
+	w.own.mayGoOn(m.Place.Span, len(positions)*memberSteps, len(positions)*entryBytes)
 	if m.Kind == syntax.Software {
 		w.bindUses()
 	}
-	for _, i := range wiring {
-		w.take(m.wiring[i])
-		l.Wires = w.wire(l.Wires, m.wiring[i].stmt)
+}
+
+// addWires is told whether an earlier aspect has had the members that belong to all.
+func (w *wirer) addWires(all []member, positions []int, again bool) {
+	l := w.layout
+	l.Wires = slices.Grow(l.Wires, len(positions))
+	for _, i := range positions {
+		if !w.mayRepeat(all[i], again && all[i].aspect == "") {
+			l.lostLink, l.lostSource = true, true
+			return
+		}
+		w.take(all[i])
+		l.Wires = w.wire(l.Wires, all[i].stmt)
 	}
 }
 
@@ -201,6 +254,9 @@ func (w *wirer) arguments(spec *Spec, s *syntax.Parts, m *Model) {
 		} else {
 			misnamed = misnamed || m.seenBy(w.unit, name.Name) < 0
 		}
+	}
+	if !w.mayGoOn(s.Span(), len(m.Vars.List)*memberSteps, 0) {
+		return
 	}
 	var missing []string
 	for _, v := range m.Vars.List {

@@ -29,6 +29,12 @@ type Model struct {
 	parts  []partDecl // of all aspects
 	wiring []member   // couplings and mappings, and the for and if around them
 
+	inherited counts
+	overrides bool       // it gives an inherited variable another value
+	replaces  bool       // it may say anew an inherited phase, method or handler
+	partNames *nameIndex // of parts; nil unless it has a parent or a specialization
+	room      room
+
 	sealedIn string // its file, if it is sealed
 
 	partial bool            // it may have any member at all: its heading or parent is at fault

@@ -71,40 +71,84 @@ func (o *Object) object() *Object { return o }
 // first. A position in it stays valid in every specialization.
 type Namespace[T interface{ object() *Object }] struct {
 	List  []T
-	index map[string]int // made once a long list is searched
+	index *nameIndex // made once a long list is searched
 }
+
+// shortList is the longest that is searched without an index.
+const shortList = 12
 
 // Find returns the position of the last object called name, or -1.
 func (n *Namespace[T]) Find(name string) int {
-	const short = 12
-	if len(n.List) <= short {
-		for i := len(n.List) - 1; i >= 0; i-- {
-			if n.List[i].object().Name == name {
-				return i
-			}
-		}
-		return -1
+	if n.indexed() {
+		return n.index.find(name, func(i int) bool { return i < len(n.List) && n.List[i].object().Name == name })
 	}
-	if n.index == nil {
-		n.index = make(map[string]int, len(n.List))
-		for i, item := range n.List {
-			n.index[item.object().Name] = i
+	for i := len(n.List) - 1; i >= 0; i-- {
+		if n.List[i].object().Name == name {
+			return i
 		}
-	}
-	if i, ok := n.index[name]; ok {
-		return i
 	}
 	return -1
 }
 
+// indexed gives a long list its index, and reports whether n has one.
+func (n *Namespace[T]) indexed() bool {
+	if n.index == nil && len(n.List) > shortList {
+		n.index = newNameIndex(len(n.List))
+		for i, item := range n.List {
+			n.index.add(item.object().Name, i)
+		}
+	}
+	return n.index != nil
+}
+
 func (n *Namespace[T]) add(item T) {
 	if n.index != nil {
-		n.index[item.object().Name] = len(n.List)
+		n.index.add(item.object().Name, len(n.List))
 	}
 	n.List = append(n.List, item)
 }
 
-func (n *Namespace[T]) inherit(parent *Namespace[T]) { n.List = slices.Clone(parent.List) }
+func (n *Namespace[T]) inherit(parent *Namespace[T], first bool) {
+	parent.indexed()
+	n.List, n.index = shared(parent.List, first), parent.index
+}
+
+// A nameIndex says where a name may be in a list. A model shares one with all its
+// specializations, whose lists differ, so each position is only a candidate.
+type nameIndex struct {
+	first  map[string]int
+	others map[string][]int
+}
+
+func newNameIndex(size int) *nameIndex { return &nameIndex{first: make(map[string]int, size)} }
+
+func (x *nameIndex) add(name string, position int) {
+	first, known := x.first[name]
+	if !known {
+		x.first[name] = position
+		return
+	}
+	if i, listed := slices.BinarySearch(x.others[name], position); !listed && position != first {
+		if x.others == nil {
+			x.others = map[string][]int{}
+		}
+		x.others[name] = slices.Insert(x.others[name], i, position)
+	}
+}
+
+// find returns the last position of name that holds confirms, or -1.
+func (x *nameIndex) find(name string, holds func(position int) bool) int {
+	found := -1
+	if first, known := x.first[name]; known && holds(first) {
+		found = first
+	}
+	for _, position := range slices.Backward(x.others[name]) {
+		if holds(position) {
+			return max(found, position)
+		}
+	}
+	return found
+}
 
 // Objects returns the objects in order.
 func (n *Namespace[T]) Objects() iter.Seq[*Object] {

@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -45,12 +46,27 @@ func (s *Snapshot) Override(sym Symbol, list []Override, sealed func(path string
 	a.graph.Fixed = true
 	inst, objection := a.overridden()
 	if objection == nil {
-		objection = a.consequence(inst)
+		if err := a.Budgeted(func() { objection = a.consequence(inst) }); err != nil {
+			objection = tooCostly(sym, len(list), err)
+		}
 	}
 	if objection != nil {
 		return nil, objection
 	}
 	return &next, nil
+}
+
+// tooCostly blames all of n overrides. It does not say which declaration took the
+// budget, since that may be a sealed one.
+func tooCostly(sym Symbol, n int, refusal error) *Objection {
+	if over, ok := errors.AsType[overBudgetError](refusal); ok {
+		refusal = overBudgetError{limit: over.limit}
+	}
+	objection := &Objection{Message: stoppedAt(q(sym.Name), refusal), Culprits: make([]int, n)}
+	for i := range objection.Culprits {
+		objection.Culprits[i] = i
+	}
+	return objection
 }
 
 func (o *overrides) hides(path string) bool { return o.sealed != nil && o.sealed(path) }

@@ -55,7 +55,10 @@ func (j *judge) couplingRules(wires []*Wire) {
 		}
 		j.selfCoupling(r)
 		c, first, step := r.channel()
-		if last, met := latest[c]; met && !last.before(first) && unordered[c] == nil {
+		last, met := latest[c]
+		if !met {
+			j.afford(r.Wire.At, entrySteps, 3*entryBytes)
+		} else if !last.before(first) && unordered[c] == nil {
 			if unordered == nil {
 				unordered = map[channel]map[pair]*Wire{}
 			}
@@ -69,7 +72,11 @@ func (j *judge) couplingRules(wires []*Wire) {
 	}
 	j.expand(wires, func(r *Run) bool {
 		c, p, step := r.channel()
-		for k, made := 0, unordered[c]; made != nil && k < r.Count && r.Kind != Mapping; k++ {
+		made := unordered[c]
+		if made == nil || r.Kind == Mapping {
+			return true
+		}
+		for k := 0; k < r.Count && j.afford(r.Wire.At, entrySteps, entryBytes); k++ {
 			if earlier := made[p]; earlier == nil {
 				made[p] = r.Wire
 			} else if j.fresh(source.DuplicateCoupling, r.Wire) {

@@ -27,45 +27,57 @@ func handlersGotos(handlers []Handler) (phases []int) {
 	return phases
 }
 
-// checkPhases judges the model's own phases by the gotos among all of them.
-func (u *unit) checkPhases(b *Behaviour) {
+// checkPhases judges the model's own phases by the gotos among all of them. Those
+// before first are inherited, and have no goto to any later one.
+func (u *unit) checkPhases(b *Behaviour, first int) {
 	if len(b.Phases) == 0 || u.model.broken {
 		return
 	}
-	if b.lostGoto = b.lostGoto || u.lostGoto(b); b.lostGoto {
+	if b.lostGoto = b.lostGoto || u.lostGoto(b, first); b.lostGoto {
 		return
 	}
-	reached := make([]bool, len(b.Phases))
-	entries := slices.Concat([]int{0}, Gotos(b.Init.Body), handlersGotos(b.Handlers))
-	graph.Components(entries, func(i int) []int {
-		reached[i] = true
-		return append(Gotos(b.Phases[i].Internal), handlersGotos(b.Phases[i].Handlers)...)
+	later := func(phases []int) []int { return slices.DeleteFunc(phases, func(i int) bool { return i < first }) }
+	reached := make([]bool, len(b.Phases)-first)
+	entries := slices.Concat([]int{0}, Gotos(b.Init.Body), handlersGotos(pick.If(first == 0, b.Handlers, u.ownHandlers(b))))
+	graph.Components(later(entries), func(i int) []int {
+		reached[i-first] = true
+		return later(append(Gotos(b.Phases[i].Internal), handlersGotos(b.Phases[i].Handlers)...))
 	}, func([]int, bool) {})
 
 	var own []int
-	for i, p := range b.Phases {
+	for i := first; i < len(b.Phases); i++ {
+		p := b.Phases[i]
 		if p.Place.Origin != u.Origin {
 			continue
 		}
-		if own = append(own, i); !reached[i] {
+		if own = append(own, i); !reached[i-first] {
 			u.stmt = p.Place.Span.Start
 			u.errorf(source.UnreachablePhase, p.Place.Span, "no `goto` leads to %s from the first phase, `init` or a handler outside the phases", q(u.model.Phases.List[i].Name))
 		}
 	}
-	graph.Components(own, func(i int) []int { return b.Phases[i].instantNext(i) }, func(cycle []int, cyclic bool) {
+	graph.Components(own, func(i int) []int { return later(u.instantNext(b.Phases[i], i)) }, func(cycle []int, cyclic bool) {
 		if cyclic {
 			u.zeroTimeCycle(b, slices.Sorted(slices.Values(cycle)))
 		}
 	})
 }
 
+// ownHandlers returns those outside the phases that the model does not inherit.
+func (u *unit) ownHandlers(b *Behaviour) []Handler {
+	i := len(b.Handlers)
+	for i > 0 && b.Handlers[i-1].Origin == u.Origin {
+		i--
+	}
+	return b.Handlers[i:]
+}
+
 // lostGoto reports whether the model's text has a goto that a fault has kept
 // out of its code.
-func (u *unit) lostGoto(b *Behaviour) (lost bool) {
+func (u *unit) lostGoto(b *Behaviour, first int) (lost bool) {
 	kept := map[source.Span]bool{}
 	keep := func(s *ir.Stmt) { kept[s.Span] = true }
-	handlers := slices.Clone(b.Handlers)
-	for _, p := range b.Phases {
+	handlers := slices.Clone(u.ownHandlers(b))
+	for _, p := range b.Phases[first:] {
 		ir.Walk(p.Internal, keep)
 		handlers = append(handlers, p.Handlers...)
 	}
@@ -78,11 +90,12 @@ func (u *unit) lostGoto(b *Behaviour) (lost bool) {
 
 // instantNext returns the phase that surely follows p, which is at position i,
 // with no time passing, if there is one.
-func (p *Phase) instantNext(i int) []int {
+func (u *unit) instantNext(p *Phase, i int) []int {
 	if p.After == nil || p.After.Has(ir.Param) {
 		return nil
 	}
-	if after, err := new(ir.Evaluator).Eval(p.After); err != nil || after != 0.0 {
+	after, _ := u.a.constant(p.After) // a fault is found when the model runs
+	if !u.mayGoOn(u.Decl.Name.Span(), 0, 0) || after != 0.0 {
 		return nil
 	}
 	for _, s := range p.Internal {

@@ -249,7 +249,11 @@ func (a *Analysis) bindInstance(inst *Instance, lines []*line) *Binding {
 // instanceFindings returns the faults that an instance's values and choices
 // bring about, each at the line without which it would not arise.
 func (a *Analysis) instanceFindings(sym Symbol) []finding {
+	defer a.budget.Free(a.budget.Held())
 	inst := a.instances.Get(sym)
+	if inst == nil { // it was one when this was last asked
+		return nil
+	}
 	b := a.bindInstance(inst, inst.lines)
 	if b == nil {
 		return nil
@@ -274,7 +278,11 @@ func (a *Analysis) instanceFindings(sym Symbol) []finding {
 
 func (a *Analysis) culpritLine(inst *Instance, f finding) Place {
 	for i := len(inst.lines) - 1; i >= max(0, len(inst.lines)-mostSuspects); i-- {
-		if !has(a.bindInstance(inst, slices.Concat(inst.lines[:i], inst.lines[i+1:])).judge().faults, f) {
+		v := a.bindInstance(inst, slices.Concat(inst.lines[:i], inst.lines[i+1:])).judge()
+		if v.stopped != nil {
+			break
+		}
+		if !has(v.faults, f) {
 			return inst.lines[i].at
 		}
 	}

@@ -31,7 +31,7 @@ func (a *Analysis) relevantParams(sym Symbol) []bool {
 		markWires(l.Wires, mark)
 	}
 	for _, slot := range slices.Backward(m.order) {
-		if v := m.Vars.List[slot]; v.Class == Parameter && (relevant[slot] || canFail(v.Value)) {
+		if v := m.Vars.List[slot]; v.Class == Parameter && (relevant[slot] || a.canFail(v.Value)) {
 			mark(v.Value)
 		}
 	}
@@ -44,7 +44,7 @@ func (a *Analysis) markPart(part *Part, mark func(*ir.Expr)) {
 		mark(use.To.Index)
 	}
 	for _, arg := range part.Args {
-		if part.sound() && (canFail(arg.Value) || a.relevance.Get(part.Model)[arg.Slot]) {
+		if part.sound() && (a.canFail(arg.Value) || a.relevance.Get(part.Model)[arg.Slot]) {
 			mark(arg.Value)
 		}
 	}
@@ -67,11 +67,14 @@ func markWires(wires []*Wire, mark func(*ir.Expr)) {
 
 // canFail reports whether some values could keep e from having one. Overflow
 // alone is not worth a look at every element; it is found when the model runs.
-func canFail(e *ir.Expr) bool {
+func (a *Analysis) canFail(e *ir.Expr) bool {
 	return e.Find(func(e *ir.Expr) bool {
+		if a.budget.Spend(1, 0) != nil {
+			return true
+		}
 		switch e.Op {
 		case ir.Divide, ir.Modulo:
-			divisor, err := new(ir.Evaluator).Eval(e.Args[1])
+			divisor, err := a.constant(e.Args[1])
 			return err != nil || divisor == 0.0 || divisor == int64(0)
 		case ir.Convert:
 			return e.Args[0].Type == ir.Any

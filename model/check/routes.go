@@ -21,6 +21,8 @@ func newNetwork(hw *Binding) *network {
 	whole := hw.expand(hw.Layout.Wires, func(r *Run) bool {
 		for a, b := range r.Pairs() {
 			switch {
+			case !hw.mayGoOn(r.Wire.At, 4*entrySteps, 6*entryBytes):
+				return false
 			case isHost(r.From.kind):
 				n.touches[a] = append(n.touches[a], b)
 			case isHost(r.To.kind):
@@ -77,7 +79,11 @@ func (d *deployment) routes() {
 		}
 		for _, slot := range called[b.Body] {
 			other, bound := d.sw.Used(app, slot)
-			if far := d.hosts[other].host; bound && far.Depth > 0 && !net.joined(host.below(), far.below()) {
+			far := d.hosts[other].host
+			if !d.mayGoOn(d.Model.Place, entrySteps*(1+len(net.touches[host.below()])+len(net.touches[far.below()])), 0) {
+				return
+			}
+			if bound && far.Depth > 0 && !net.joined(host.below(), far.below()) {
 				d.warn(source.NoRoute, "%s sends to %s, but no route joins their hosts %s and %s, so %s cannot run; processors and nodes do not forward",
 					d.app(app), d.app(other), q(d.Path(host, "")), q(d.Path(far, "")), d.Model.title())
 				return

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"slices"
+
 	"github.com/codevs-lang/codevs/model/ir"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
@@ -54,6 +56,8 @@ func (u *unit) presence(sym Symbol) presence {
 // changed in private: its parent's structure and unpublished values.
 func (m *Model) withholdInherited() {
 	m.parts, m.wiring, m.Aspects = nil, nil, Namespace[*Object]{}
+	m.partNames, m.inherited.parts, m.inherited.wiring = nil, 0, 0
+	m.Vars.List, m.overrides = slices.Clone(m.Vars.List), true
 	for slot, v := range m.Vars.List {
 		if !v.Published {
 			unknown := *v

@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"slices"
 	"sync"
@@ -48,7 +49,10 @@ type Snapshot struct {
 	cycles       [graphs]graph.Cycles[Symbol]
 	importCycles graph.Cycles[string]
 
-	overrides *overrides // nil unless it comes from Override; an update drops them
+	size int // of the files' text, in bytes
+
+	overrides *overrides      // nil unless it comes from Override; an update drops them
+	ctx       context.Context // nil unless it comes from WithContext, or is a trial of one that does
 }
 
 type pkg struct {
@@ -114,6 +118,13 @@ func (f *file) decls() []syntax.Placed {
 	return f.syntax.Decls
 }
 
+func (f *file) size() int {
+	if f == nil {
+		return 0
+	}
+	return len(f.syntax.Source.Text)
+}
+
 func (f *file) offset(d *syntax.Decl) (int, bool) {
 	if f == nil {
 		return 0, false
@@ -134,7 +145,7 @@ func (f *file) importNamed(name string) int {
 }
 
 func (s *Snapshot) fork() *Snapshot {
-	return &Snapshot{s.files.Fork(), s.packages.Fork(), s.entries.Fork(), s.findings.Fork(), s.sources.Fork(), s.cycles, s.importCycles, nil}
+	return &Snapshot{s.files.Fork(), s.packages.Fork(), s.entries.Fork(), s.findings.Fork(), s.sources.Fork(), s.cycles, s.importCycles, s.size, nil, s.ctx}
 }
 
 func (s *Snapshot) entry(sym Symbol) entry {

@@ -66,7 +66,7 @@ func (j *judge) usesRules() {
 				v := m.Vars.List[use.Slot]
 				j.errorf(source.MissingArgument, part.At, part.At.Span, severalMatches, m.title(), q(v.Model.Name), j.Model.title(), n, syntax.Quote(v.Name))
 			}
-			for index := 0; index < j.Counts[i] && (index == 0 || use.To.Index.Has(ir.Local)); index++ {
+			for index := 0; index < j.Counts[i] && (index == 0 || use.To.Index.Has(ir.Local)) && j.afford(part.At, runSteps, 0); index++ {
 				j.Used(Spot{i, index}, use.Slot)
 			}
 		}
@@ -109,6 +109,9 @@ func (d *deployment) mapApplications() bool {
 			return true
 		}
 		for from, to := range r.Pairs() {
+			if !d.mayGoOn(r.Wire.At, 2*entrySteps, 6*entryBytes) {
+				return false
+			}
 			app := from.Spots[1]
 			if first, twice := d.hosts[app]; !twice {
 				d.hosts[app] = mapped{pick.If(to.Spots[0] == d.hwSpot, to, Address{}), r.Wire}
@@ -139,7 +142,7 @@ func (d *deployment) unmapped() {
 func (d *deployment) hosted() iter.Seq2[Spot, Address] {
 	return func(yield func(Spot, Address) bool) {
 		for app := range d.sw.Spots() {
-			if host := d.hosts[app].host; host.Depth > 0 && !yield(app, host) {
+			if host := d.hosts[app].host; !d.mayGoOn(d.Model.Place, runSteps, 0) || host.Depth > 0 && !yield(app, host) {
 				return
 			}
 		}

@@ -59,7 +59,7 @@ func (w *wirer) unfinished(parts []Part) {
 		return
 	}
 	w.stmt = w.Decl.Start
-	if len(parts) == 0 && (m.Kind == syntax.Coupled || m.Kind == syntax.Hardware || m.Kind.IsGroup()) {
+	if !m.HasParts() && (m.Kind == syntax.Coupled || m.Kind == syntax.Hardware || m.Kind.IsGroup()) {
 		w.errorf(source.EmptyModel, m.Place.Span, "%s has no parts yet", m.title())
 	}
 	if m.Kind != syntax.Coupled {

@@ -54,6 +54,17 @@ func (u *unit) errorf(code source.Code, span source.Span, format string, args ..
 	return u.add(finding{at: u.place(span), stmt: u.stmt, code: code, message: fmt.Sprintf(format, args...)})
 }
 
+// mayGoOn charges for the work that the text at span is about to cause. If the
+// budget refuses it, it reports that, and false.
+func (u *unit) mayGoOn(span source.Span, steps, bytes int) bool {
+	err := u.a.budget.Spend(steps, bytes)
+	if err != nil {
+		u.errors++
+		u.stop(finding{at: u.place(span), stmt: u.stmt}, q(u.sym.Name), err)
+	}
+	return err == nil
+}
+
 func (u *unit) duplicate(span source.Span, what string, first Place) {
 	where := ""
 	if first.Origin != u.Origin && first.Decl != nil {

@@ -67,6 +67,7 @@ func (u *update) replaceFile(in Input) {
 		u.snap.files.Set(in.Path, next)
 	}
 	u.countFile(old, next)
+	u.snap.size += next.size() - old.size()
 
 	touch := func(f *file, d *syntax.Decl) Symbol {
 		sym := Symbol{Package: f.pkg, Name: d.Name.Name}

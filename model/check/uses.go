@@ -25,6 +25,9 @@ func (w *wirer) bindUses() {
 			w.imply("index", ir.Int)
 		}
 		m := w.faceOf(part.Spec)
+		if !w.mayGoOn(part.At.Span, len(m.Vars.List)*memberSteps, 0) {
+			return
+		}
 		for slot, v := range m.Vars.List {
 			if v.Class != UsedApplication || v.Model == (Symbol{}) {
 				continue

@@ -2,6 +2,7 @@ package check
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/codevs-lang/codevs/model/internal/graph"
@@ -96,14 +97,32 @@ func (u *unit) parameter(m *Model, name syntax.Ident) int {
 // each other in any order, so each is checked after those that it reads.
 func (d *declarer) giveValues() {
 	m, settings := d.model, d.gatherSettings()
-	if len(m.Vars.List) == 0 {
+	// Inherited variables keep their order, unless a setting has one read another.
+	first, inherited := m.inherited.vars, slices.Sorted(maps.Keys(settings))
+	inherited = slices.DeleteFunc(inherited, func(slot int) bool { return slot >= first })
+	if len(inherited) > 0 && d.mayCopy(m.copyBytes()) {
+		m.Vars.List, m.overrides = slices.Clone(m.Vars.List), true
+		if slices.ContainsFunc(inherited, func(slot int) bool { return len(d.reads(slot, settings[slot])) > 0 }) &&
+			d.mayGoOn(d.Decl.Name.Span(), first*entrySteps, 0) {
+			first, inherited, m.order = 0, nil, nil
+		}
+		for _, slot := range inherited {
+			if !d.stopped {
+				d.giveValue(slot, settings[slot], false)
+			}
+		}
+	}
+	if first == len(m.Vars.List) {
 		return
 	}
-	slots := make([]int, len(m.Vars.List))
+	slots := make([]int, len(m.Vars.List)-first)
 	for i := range slots {
-		slots[i] = i
+		slots[i] = first + i
 	}
-	graph.Components(slots, func(slot int) []int { return d.reads(slot, settings[slot]) }, func(component []int, cyclic bool) {
+	reads := func(slot int) []int {
+		return slices.DeleteFunc(d.reads(slot, settings[slot]), func(read int) bool { return read < first })
+	}
+	graph.Components(slots, reads, func(component []int, cyclic bool) {
 		for _, slot := range component {
 			d.giveValue(slot, settings[slot], cyclic)
 		}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -37,8 +38,9 @@ type verdict struct {
 type size struct {
 	parts, couplings, turns, depth int
 
-	over     bool // a limit has been crossed, and reported
-	abstract bool // it is or holds an abstract model
+	over     bool  // a limit has been crossed, and reported
+	stopped  error // why the budget refused to go on, if it did; it is then over too
+	abstract bool  // it is or holds an abstract model
 }
 
 func (v verdict) same(w verdict) bool { return v.size == w.size && slices.Equal(v.faults, w.faults) }
@@ -46,41 +48,73 @@ func (v verdict) same(w verdict) bool { return v.size == w.size && slices.Equal(
 // verdict judges a use. Its size is rounded up, so that a coupling more or less
 // does not have every container above judged again. Only a model whose rounded
 // size crosses a limit asks for exact ones.
-func (a *Analysis) verdict(sym Symbol, args []argument) verdict { return a.verdictOn(sym, args, false) }
+func (a *Analysis) verdict(sym Symbol, args []argument) verdict {
+	u, refusal := a.useOf(sym, args, false)
+	if refusal != nil {
+		return verdict{size: size{over: true, stopped: refusal}}
+	}
+	return a.verdictOn(u, args)
+}
 
-func (a *Analysis) verdictOn(sym Symbol, args []argument, exact bool) verdict {
+// useOf fails if the budget has no room for the text of the arguments.
+func (a *Analysis) useOf(sym Symbol, args []argument, exact bool) (use, error) {
+	defer a.budget.Free(a.budget.Held())
 	var key []byte
 	for _, arg := range args {
+		size := ir.Size(arg.value, checkBudget.Bytes)
+		if err := a.budget.Spend(runSteps+size/4, size); err != nil {
+			return use{}, err
+		}
 		key = append(ir.AppendKey(append(strconv.AppendInt(key, int64(arg.slot), 10), '='), arg.value), ';')
 	}
-	return a.verdicts.GetWith(use{sym, string(key), exact}, func() verdict {
-		if a.shared == nil || args != nil || exact {
-			return a.judgeUse(sym, args, exact)
+	return use{sym, string(key), exact}, nil
+}
+
+func (a *Analysis) verdictOn(u use, args []argument) verdict {
+	return a.verdicts.GetWith(u, func() verdict {
+		if args != nil {
+			_ = a.budget.Spend(verdictSteps, verdictBytes+keyBytes*len(u.args)) // binding reports a refusal
 		}
-		v, known := a.shared.Load(sym)
+		if a.shared == nil || args != nil || u.exact {
+			return a.judgeUse(u, args)
+		}
+		v, known := a.shared.Load(u.model)
 		if !known {
-			v = a.judgeUse(sym, nil, false)
-			a.shared.Store(sym, v)
+			v = a.judgeUse(u, nil)
+			a.shared.Store(u.model, v)
 		}
 		return v.(verdict)
 	})
 }
 
-func (a *Analysis) judgeUse(sym Symbol, args []argument, exact bool) verdict {
-	b := a.bind(sym, args, nil)
-	b.rounds = !exact
+func (a *Analysis) judgeUse(u use, args []argument) verdict {
+	if args == nil && !u.exact && a.extendsVerdict(a.models.Get(u.model)) {
+		if v := a.defaults.Get(u.model).verdict; !v.over || v.stopped != nil {
+			return v.rounded()
+		}
+	}
+	defer a.budget.Free(a.budget.Held()) // the binding's values are not kept
+	b := a.bind(u.model, args, nil)
+	b.rounds = !u.exact
 	v := b.judge()
 	over := v.over
 	for _, l := range b.Body.Layouts[1:] {
 		b.lay(l)
-		over = b.judge().over || over
+		other := b.judge()
+		over, v.stopped = over || other.over, cmp.Or(v.stopped, other.stopped)
 	}
-	if v.faults = b.faults.list; exact {
+	v.faults, v.over = b.faults.list, v.over || v.stopped != nil
+	if u.exact {
 		return v
 	}
-	if over {
-		v = a.verdictOn(sym, args, true)
+	if over && v.stopped == nil {
+		u.exact = true
+		v = a.verdictOn(u, args)
 	}
+	return v.rounded()
+}
+
+func (v verdict) rounded() verdict {
 	v.parts, v.couplings, v.turns = roundUp(v.parts), roundUp(v.couplings), roundUp(v.turns)
 	return v
 }
@@ -93,8 +127,10 @@ func roundUp(n int) int {
 	return max(16, 1<<((bits.Len(uint(n-1))+1)&^1))
 }
 
-// OverLimit reports whether b would expand past a limit on size.
-func (b *Binding) OverLimit() bool { return b.judge().over }
+// OverLimit reports whether b would expand past a limit on size, or is too costly to check.
+func (b *Binding) OverLimit() (over bool) {
+	return b.a.Budgeted(func() { over = b.judge().over }) != nil || over
+}
 
 // A judge applies the rules that need values to one binding.
 type judge struct {
@@ -104,18 +140,21 @@ type judge struct {
 	abstractAt Spot // the first element that is or holds an abstract model
 }
 
-func (b *Binding) judge() verdict {
-	j := judge{Binding: b}
-	j.abstract = b.Model.Kind == syntax.Abstract
-	for i := 0; i < len(b.Counts) && !j.over; i++ {
+func (b *Binding) judge() verdict { return b.judgeFrom(size{}, 0, 0) }
+
+// judgeFrom passes over the first parts and wires, which are known to come to a size.
+func (b *Binding) judgeFrom(known size, firstPart, firstWire int) verdict {
+	j, wires := judge{Binding: b, size: known}, b.Layout.Wires[firstWire:]
+	j.abstract = j.abstract || b.Model.Kind == syntax.Abstract
+	for i := firstPart; i < len(b.Counts) && !j.over; i++ {
 		j.part(i)
 	}
 	if !j.over {
 		j.countParts()
-		j.countTurns(b.Layout.Wires)
+		j.countTurns(wires)
 	}
-	if !j.over && len(b.Layout.Wires) > 0 {
-		j.couplingRules(b.Layout.Wires)
+	if !j.over && len(wires) > 0 {
+		j.couplingRules(wires)
 	}
 	switch {
 	case j.over:
@@ -124,7 +163,16 @@ func (b *Binding) judge() verdict {
 	case b.Model.Kind == syntax.System:
 		j.systemRules()
 	}
+	j.afford(b.Model.Place, 0, 0)
 	return verdict{j.size, b.faults.list, j.pruned}
+}
+
+// afford is like mayGoOn, and ends the judging if the work is refused.
+func (j *judge) afford(at Place, steps, bytes int) bool {
+	if j.stopped == nil && !j.mayGoOn(at, steps, bytes) {
+		j.stopped, j.over = j.a.budget.refusal(), true
+	}
+	return j.stopped == nil
 }
 
 // part judges the elements of a part, taking together those that cannot differ.
@@ -142,7 +190,7 @@ func (j *judge) part(i int) {
 		wanted = j.a.relevance.Get(part.Model)
 	}
 	varies := slices.ContainsFunc(part.Args, func(arg Arg) bool {
-		return (wanted == nil || wanted[arg.Slot] || canFail(arg.Value)) && arg.Value.Has(ir.Local)
+		return (wanted == nil || wanted[arg.Slot] || j.a.canFail(arg.Value)) && arg.Value.Has(ir.Local)
 	})
 	if n < 0 && !varies { // the faults of one element are those of any number
 		j.element(Spot{i, EveryElement}, 0, wanted)
@@ -165,22 +213,33 @@ func (j *judge) part(i int) {
 // model has under its defaults is its own; any other is brought about here.
 func (j *judge) element(at Spot, n int, wanted []bool) {
 	part := j.Layout.Parts.List[at.Part]
+	held := j.a.budget.Held()
 	args, prunings := j.arguments(part, at.Index, wanted), j.pruningsOf(part.Name, at.Index)
 	model, lost := chosenModel(j.a, prunings, part.Model)
-	if lost {
+	if lost || !j.afford(part.At, bindSteps, 0) {
 		return
 	}
-	standard := j.a.verdictOn(model, nil, !j.rounds)
-	inner := standard
+	standard := j.a.verdictOn(use{model, "", !j.rounds}, nil)
+	inner, pruned := standard, []finding(nil)
 	switch {
 	case len(prunings) > 0:
 		b := j.a.bind(model, args, prunings)
 		inner = b.judge()
-		j.pruned = append(j.pruned, slices.Concat(inner.pruned, b.misfits(), j.missing(at, b))...)
+		pruned = slices.Concat(inner.pruned, b.misfits(), j.missing(at, b))
 	case slices.ContainsFunc(args, func(arg argument) bool { return wanted == nil || wanted[arg.slot] }):
-		inner = j.a.verdictOn(model, args, !j.rounds)
+		inner = j.verdictOnElement(at, model, args)
+	}
+	j.a.budget.Free(held)
+	if inner.stopped != nil {
+		j.stopped, j.over = inner.stopped, true
+		if standard.stopped == nil || !j.rounds { // or else the part's model has the error itself
+			j.faults.stop(finding{at: part.At, stmt: part.At.Span.Start}, j.Model.title(), j.stopped)
+		}
+		return
 	}
 	if len(args) > 0 || len(prunings) > 0 {
+		j.afford(part.At, (len(inner.faults)+len(standard.faults)+len(pruned))*entrySteps, len(pruned)*statementBytes)
+		j.pruned = append(j.pruned, pruned...)
 		for _, f := range without(inner.faults, standard.faults) {
 			f.sealed = f.sealed || j.a.origins.Get(model).sealed() || f.at.sealed()
 			j.faults.add(f.movedTo(part.At, "in this use of "+q(model.Name)+", "))
@@ -192,6 +251,21 @@ func (j *judge) element(at Spot, n int, wanted []bool) {
 		}
 		j.grow(part.At, inner.size, n)
 	}
+}
+
+// mostRemembered is how many elements of one array have their verdicts remembered.
+// Later ones seldom share any but those, and a million verdicts would fill the memory.
+const mostRemembered = 4096
+
+func (j *judge) verdictOnElement(at Spot, model Symbol, args []argument) verdict {
+	u, refusal := j.a.useOf(model, args, !j.rounds)
+	switch {
+	case refusal != nil:
+		return verdict{size: size{stopped: refusal}}
+	case at.Index >= mostRemembered && !j.a.verdicts.Has(u):
+		return j.a.judgeUse(u, args)
+	}
+	return j.a.verdictOn(u, args)
 }
 
 // grow adds n times s, and reports the statement that crosses a limit.

@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -92,7 +93,7 @@ func (op Operation) Plan(snap *check.Snapshot) (Plan, error) {
 	if err == nil && !p.checked {
 		err = p.verify()
 	}
-	if err != nil {
+	if err := cmp.Or(snap.Err(), err); err != nil { // a check that ended early proves nothing
 		return Plan{}, err
 	}
 	return p.plan, p.plan.Changes.readOnly(snap)

@@ -56,7 +56,14 @@ type run struct {
 
 // Of returns the family of a model or instance. The specializations in it are
 // those of sym's package and of all that this imports at any depth.
-func Of(a *check.Analysis, sym check.Symbol) (*Family, error) {
+func Of(a *check.Analysis, sym check.Symbol) (f *Family, err error) {
+	if refusal := a.Budgeted(func() { f, err = grow(a, sym) }); refusal != nil {
+		return nil, fmt.Errorf("counting the family of %s stopped at %w", sym.Name, refusal)
+	}
+	return f, err
+}
+
+func grow(a *check.Analysis, sym check.Symbol) (*Family, error) {
 	b := a.Root(sym)
 	if b == nil || !b.Model.Kind.IsComposite() {
 		return nil, fmt.Errorf("%s has no composite model as its root, so it has no instances", sym.Name)

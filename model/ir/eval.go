@@ -13,6 +13,12 @@ const (
 	stepsPerItem = 10 // for each item of a list or record that is made, to bound memory
 )
 
+const (
+	itemBytes  = 32      // the memory of an item, with room for its list to grow
+	itemSteps  = 5       // and the time to make it
+	billedOver = 1 << 12 // a budget is charged when this many steps are owed
+)
+
 // The errors of evaluation that callers tell apart from the rest, which are
 // faults such as a division by zero.
 var (
@@ -27,8 +33,18 @@ var (
 type Evaluator struct {
 	Vars   []Value // by slot
 	Locals []Value // by slot; see Set
+	Budget Budget  // may be nil
 
 	steps, depth int
+	owed         struct{ steps, bytes int } // not yet charged to the budget
+	made         int                        // the bytes that this evaluation has been charged
+}
+
+// A Budget bounds the work of many evaluations together.
+type Budget interface {
+	// Spend charges for work, or returns the error that ends the evaluation.
+	// Negative bytes are memory that has become free.
+	Spend(steps, bytes int) error
 }
 
 // A failure unwinds an evaluation.
@@ -47,8 +63,31 @@ func (m *Evaluator) Eval(e *Expr) (v Value, err error) {
 			}
 			m.Locals, m.depth, err = locals, 0, f.error
 		}
+		if refusal := m.settle(v); refusal != nil {
+			v, err = nil, refusal
+		}
 	}()
 	return m.eval(e), nil
+}
+
+// settle pays what is owed, but for the memory that the result does not hold.
+func (m *Evaluator) settle(result Value) error {
+	if made := m.made + m.owed.bytes; made > 0 {
+		m.owed.bytes -= made - Size(result, made)
+	}
+	err := m.pay()
+	m.made = 0
+	return err
+}
+
+func (m *Evaluator) pay() error {
+	owed := m.owed
+	m.made += owed.bytes
+	m.owed.steps, m.owed.bytes = 0, 0
+	if m.Budget == nil {
+		return nil
+	}
+	return m.Budget.Spend(owed.steps, owed.bytes)
 }
 
 // Set gives a local variable its value.
@@ -60,9 +99,33 @@ func (m *Evaluator) Set(slot int, v Value) {
 }
 
 func (m *Evaluator) spend(steps int) {
+	m.count(steps)
+	m.owe(steps)
+}
+
+// count charges steps to the evaluator's own limit alone.
+func (m *Evaluator) count(steps int) {
 	if m.steps += steps; m.steps > maxSteps {
 		fail("%w: over %d million steps", ErrTooMuch, maxSteps/1_000_000)
 	}
+}
+
+// owe charges steps to the budget alone.
+func (m *Evaluator) owe(steps int) {
+	m.owed.steps += steps
+	if m.owed.steps < billedOver {
+		return
+	}
+	if err := m.pay(); err != nil {
+		panic(failure{err})
+	}
+}
+
+// makeItems charges for items of a list or record that are about to be made.
+func (m *Evaluator) makeItems(n int) {
+	m.owed.bytes += n * itemBytes
+	m.count(n * stepsPerItem)
+	m.owe(n * itemSteps)
 }
 
 func known(values []Value, slot int) Value {
@@ -73,6 +136,7 @@ func known(values []Value, slot int) Value {
 }
 
 func (m *Evaluator) eval(e *Expr) Value {
+	m.owed.steps++
 	switch e.Op {
 	case Literal:
 		return e.Value
@@ -112,7 +176,7 @@ func convert(v Value, to *Type) Value {
 		return float64(n)
 	}
 	if to != Any && !TypeOf(v).Is(to) {
-		fail("%w: %.40s is not of type %s", ErrMisfit, Format(v), to)
+		fail("%w: %s is not of type %s", ErrMisfit, Abbreviate(v, 40), to)
 	}
 	return v
 }
@@ -124,7 +188,8 @@ func (m *Evaluator) own(v Value) Value {
 	if !ok {
 		return v
 	}
-	m.spend(stepsPerItem * len(c.Items))
+	m.owed.bytes += itemBytes
+	m.makeItems(len(c.Items))
 	items := make([]Value, len(c.Items))
 	for i, item := range c.Items {
 		items[i] = m.own(item)
@@ -133,7 +198,8 @@ func (m *Evaluator) own(v Value) Value {
 }
 
 func (m *Evaluator) compose(e *Expr) Value {
-	m.spend(stepsPerItem * len(e.Args))
+	m.owed.bytes += itemBytes
+	m.makeItems(len(e.Args))
 	c := &Composite{e.Type, make([]Value, len(e.Args))}
 	for i, arg := range e.Args {
 		if arg == nil {
@@ -198,7 +264,8 @@ func (m *Evaluator) mutate(e *Expr) Value {
 		if e.Op == Insert {
 			at = m.position(e.Args[1], list, 1)
 		}
-		m.spend(stepsPerItem + (len(list.Items)-at)/stepsPerItem)
+		m.makeItems(1)
+		m.spend((len(list.Items) - at) / stepsPerItem)
 		list.Items = slices.Insert(list.Items, at, item)
 		return Signal{}
 	}

@@ -19,7 +19,8 @@ func (m *Evaluator) unary(op Op, v Value) Value {
 		if _, ok := v.(string); ok {
 			return v
 		}
-		text := Format(v)
+		text := string(appendValue(nil, v, false, maxSteps-m.steps)) // one that is cut short is past the limit
+		m.owed.bytes += len(text)
 		m.spend(len(text))
 		return text
 	}
@@ -46,7 +47,8 @@ func (m *Evaluator) unary(op Op, v Value) Value {
 
 func (m *Evaluator) binary(op Op, a, b Value) Value {
 	if op == Equal || op == NotEqual {
-		return equal(m.own(a), b) == (op == Equal) // own charges for the size
+		m.compare(a)
+		return equal(a, b) == (op == Equal)
 	}
 	orders := op >= Less && op <= AtLeast
 	switch a := a.(type) {
@@ -62,11 +64,27 @@ func (m *Evaluator) binary(op Op, a, b Value) Value {
 		return must(RealOperation(op, a, b.(float64)))
 	}
 	x, y := a.(string), b.(string)
+	if op == Add {
+		m.owed.bytes += len(x) + len(y)
+	}
 	m.spend(len(x) + len(y))
 	if op == Add {
 		return x + y
 	}
 	return ordering(op, x, y)
+}
+
+// compare charges for comparing v with another value.
+func (m *Evaluator) compare(v Value) {
+	switch v := v.(type) {
+	case string:
+		m.owe(len(v) / itemBytes)
+	case *Composite:
+		m.spend(stepsPerItem * len(v.Items))
+		for _, item := range v.Items {
+			m.compare(item)
+		}
+	}
 }
 
 var (

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // A Value is a bool, int64, float64, string, Signal, Entry or *Composite. A nil
@@ -66,13 +67,39 @@ func equal(a, b Value) bool {
 }
 
 // Format returns v as it would be written in a model.
-func Format(v Value) string { return string(appendValue(nil, v, false)) }
+func Format(v Value) string { return string(appendValue(nil, v, false, math.MaxInt)) }
+
+// Abbreviate returns the first n characters of what [Format] would, without making the rest.
+func Abbreviate(v Value, n int) string {
+	return fmt.Sprintf("%.*s", n, appendValue(nil, v, false, n*utf8.UTFMax))
+}
+
+// Size returns about how many bytes v takes, as a value or as text, counting no
+// further than most. A string that many items share counts for each.
+func Size(v Value, most int) (size int) {
+	switch v := v.(type) {
+	case string:
+		size = len(v)
+	case Entry:
+		size = len(v.Type.Name) + len(v.Type.Fields[v.Index].Name)
+	case *Composite:
+		size = itemBytes + len(v.Type.Name)
+		for i := 0; i < len(v.Items) && size < most; i++ {
+			if v.Type.Kind == RecordKind {
+				size += len(v.Type.Fields[i].Name)
+			}
+			size += itemBytes + Size(v.Items[i], most-size)
+		}
+	}
+	return min(size, most)
+}
 
 // AppendKey appends text that differs for any two values that a model could
 // tell apart.
-func AppendKey(key []byte, v Value) []byte { return appendValue(key, v, true) }
+func AppendKey(key []byte, v Value) []byte { return appendValue(key, v, true, math.MaxInt) }
 
-func appendValue(out []byte, v Value, exact bool) []byte {
+// appendValue may leave out items once out is longer than most.
+func appendValue(out []byte, v Value, exact bool, most int) []byte {
 	switch v := v.(type) {
 	case bool:
 		return strconv.AppendBool(out, v)
@@ -87,7 +114,7 @@ func appendValue(out []byte, v Value, exact bool) []byte {
 	case Entry:
 		return append(appendType(out, v.Type, exact), "."+v.Type.Fields[v.Index].Name...)
 	case *Composite:
-		return appendComposite(out, v, exact)
+		return appendComposite(out, v, exact, most)
 	}
 	return append(out, '?')
 }
@@ -102,20 +129,23 @@ func appendType(out []byte, t *Type, exact bool) []byte {
 	return fmt.Appendf(out, "%p", t) // two types can have one name
 }
 
-func appendComposite(out []byte, c *Composite, exact bool) []byte {
+func appendComposite(out []byte, c *Composite, exact bool, most int) []byte {
 	brackets := "[]"
 	if c.Type.Kind == RecordKind {
 		brackets = "()"
 	}
 	out = append(appendType(out, c.Type, exact), brackets[0])
 	for i, item := range c.Items {
+		if len(out) > most {
+			return out
+		}
 		if i > 0 {
 			out = append(out, ", "...)
 		}
 		if c.Type.Kind == RecordKind {
 			out = append(out, c.Type.Fields[i].Name+" = "...)
 		}
-		out = appendValue(out, item, exact)
+		out = appendValue(out, item, exact, most)
 	}
 	return append(out, brackets[1])
 }

@@ -9,6 +9,7 @@ package project
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -145,10 +146,22 @@ func (p *Project) Check() (snapshot *check.Snapshot, changed []string) {
 	if p.workspace == nil {
 		return check.Once(p.inputs()...), nil
 	}
-	snapshot, changed = p.workspace.Update(p.inputs()...)
+	snapshot, changed, _ = p.CheckContext(context.Background()) // which never ends
+	return snapshot, changed
+}
+
+// CheckContext is like Check, but ends early with ctx, and the next check does
+// what is left. Directly after [Project.Load], it may run beside calls of
+// [Project.Shown] and [Project.Name].
+func (p *Project) CheckContext(ctx context.Context) (snapshot *check.Snapshot, changed []string, err error) {
+	p.Load()
+	snapshot, changed, err = p.workspace.UpdateContext(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	changed, p.reshown = append(changed, p.reshown...), nil
 	slices.Sort(changed)
-	return snapshot, slices.Compact(changed)
+	return snapshot, slices.Compact(changed), nil
 }
 
 // inputs reads what has changed, and returns what the checker must be told.

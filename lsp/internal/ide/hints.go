@@ -55,7 +55,7 @@ func (h *hinter) declaration(d *syntax.Decl) {
 	syntax.WalkExpr(d.Value, h.arguments)
 	syntax.Walk(d.Statements(), h.statement)
 	if d.Kind.IsComposite() {
-		h.parts(d)
+		_ = h.a.Budgeted(func() { h.parts(d) }) // a size that is too costly to compute gets no hint
 	}
 }
 

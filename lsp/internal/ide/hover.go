@@ -71,7 +71,7 @@ func declaration(a *check.Analysis, o *check.Object) string {
 	case check.Constant:
 		def := a.Definition(a.Snapshot().Symbol(o.Place.Origin))
 		if def.Value != nil {
-			return fmt.Sprintf("const %s: %s = %.200s", name, def.Type, ir.Format(def.Value))
+			return fmt.Sprintf("const %s: %s = %s", name, def.Type, ir.Abbreviate(def.Value, 200))
 		}
 	case check.Function:
 		return cmp.Or(text, "func "+builtinHelp[o.Name].signature)

@@ -7,7 +7,12 @@
 // Computations must not depend on themselves.
 package memo
 
-import "slices"
+import (
+	"iter"
+	"slices"
+
+	"github.com/codevs-lang/codevs/model/internal/budget"
+)
 
 type state uint8
 
@@ -30,6 +35,7 @@ type node struct {
 	readers  []edge
 	suspects []int // the positions in reads of those that are not fresh
 	lastBy   *node // its latest reader, which need not record it twice
+	cost     budget.Cost
 	state    state
 	pinned   bool
 }
@@ -43,6 +49,8 @@ type computer interface {
 type Graph struct {
 	// Fixed promises that nothing will be invalidated, so no reads are recorded.
 	Fixed bool
+	// Meter charges each value for the work of computing it.
+	Meter budget.Meter
 
 	running *node
 	depth   int
@@ -115,6 +123,20 @@ func (t *Table[K, V]) GetWith(key K, compute func() V) V {
 	return c.value
 }
 
+// Has reports whether a value for key is remembered.
+func (t *Table[K, V]) Has(key K) bool { return t.cells[key] != nil }
+
+// Costs returns what the values have cost, without those that they read.
+func (t *Table[K, V]) Costs() iter.Seq2[K, budget.Cost] {
+	return func(yield func(K, budget.Cost) bool) {
+		for key, c := range t.cells {
+			if !yield(key, c.cost) {
+				return
+			}
+		}
+	}
+}
+
 // Invalidate says that the value for key may have changed from outside.
 func (t *Table[K, V]) Invalidate(key K) {
 	if c := t.cells[key]; c != nil {
@@ -140,10 +162,14 @@ func (t *Table[K, V]) Unpin(key K) {
 }
 
 // Settle brings the pinned values up to date, and forgets those that none of
-// them needs any more.
+// them needs any more. If the meter's context ends, it leaves the rest for the
+// next time.
 func (g *Graph) Settle() {
-	for _, n := range g.doubted {
-		if n.pinned {
+	for ; len(g.doubted) > 0; g.doubted = g.doubted[1:] {
+		if g.Meter.Cancelled() != nil {
+			return
+		}
+		if n := g.doubted[0]; n.pinned {
 			g.refresh(n)
 		}
 	}
@@ -189,6 +215,7 @@ func (g *Graph) refresh(n *node) {
 }
 
 func (g *Graph) update(n *node) {
+	account := g.Meter.Enter(&n.cost)
 	slices.Sort(n.suspects)
 	for i := 0; n.state == doubtful && i < len(n.suspects); i++ {
 		g.refresh(n.reads[n.suspects[i]].node)
@@ -206,10 +233,12 @@ func (g *Graph) update(n *node) {
 		g.running = outer
 	}
 	n.state = fresh
+	g.Meter.Leave(account)
 }
 
-// unlink forgets what n read.
+// unlink forgets what n read, and what that cost.
 func (g *Graph) unlink(n *node) {
+	g.Meter.Refund(&n.cost)
 	for i := range n.reads {
 		e := n.reads[i]
 		source := e.node
