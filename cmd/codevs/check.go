@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -88,11 +86,7 @@ func findFaults(paths []string, stderr io.Writer) (*findings, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Nearly all that a first check allocates stays in use, so collecting at
-	// the usual pace would find little.
-	if os.Getenv("GOGC") == "" {
-		defer debug.SetGCPercent(debug.SetGCPercent(800))
-	}
+	defer collectRarely()()
 	found.snapshot, _ = found.project.Check()
 	if recoverAround(found.snapshot, stderr) {
 		return findFaults(paths, stderr)
