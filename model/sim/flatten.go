@@ -1,7 +1,9 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/codevs-lang/codevs/model/check"
@@ -21,6 +23,7 @@ type flattener struct {
 	restless  []restless
 	links     []link
 	details   int // of systems: methods, couplings and the hops of routes
+	held      int // the bytes of the lists, records and strings among the parameters
 }
 
 // A placed is a part as its container's couplings reach it.
@@ -113,10 +116,24 @@ func (f *flattener) fits() error {
 	if limit := f.config.MaxSize; limit > 0 && len(f.nodes)+len(f.links)+int(f.ports)/8+f.states/8+f.details/8 > limit {
 		return f.refusal(check.Place{}, "%s has more than the limit of %d parts and couplings", f.Name, limit)
 	}
+	if limit := cmp.Or(f.config.Memory, DefaultMemory); f.held > limit {
+		return f.refusal(check.Place{}, "the parameters of the parts of %s take more than the limit of %d MiB", f.Name, limit>>20)
+	}
 	if f.ports > most || f.states > most || f.details > most {
 		return f.refusal(check.Place{}, "%s has more than %d ports or states", f.Name, most)
 	}
-	return nil
+	return f.snap.Err()
+}
+
+// params returns those of a binding, and counts their memory unless the last part shares them.
+func (f *flattener) params(t *template, b *check.Binding) []code.Value {
+	if t.binding != b {
+		t.binding, t.params = b, t.scope.Bind(b)
+		for _, v := range b.Values {
+			f.held += ir.Size(v, math.MaxInt)
+		}
+	}
+	return t.params
 }
 
 func (f *flattener) runnable(b *check.Binding, n int32) error {
@@ -164,7 +181,7 @@ func (f *flattener) atomic(b *check.Binding, n int32) placed {
 	if t.restless && f.nodes[n].shell < 0 && len(f.restless) < mostRestless {
 		f.restless = append(f.restless, restless{int32(len(f.leaves)), b})
 	}
-	l := leaf{t, t.bind(b), n, int32(f.states), f.newPorts(len(b.Model.Outputs.List))}
+	l := leaf{t, f.params(t, b), n, int32(f.states), f.newPorts(len(b.Model.Outputs.List))}
 	f.leaves, f.states = append(roomy(f.leaves), l), f.states+len(t.scope.States)
 	return placed{model: b.Model, part: int32(len(f.leaves) - 1), outputs: l.outputs}
 }
@@ -220,7 +237,7 @@ func (f *flattener) rule(b *check.Binding, n int32, run *check.Run, sent, wanted
 		if last := len(net.streams) - 1; last < 0 || net.streams[last] != n {
 			net.streams = append(net.streams, n)
 		}
-		r.filter, r.params, r.stream = f.filters[written], t.bind(b), int32(len(net.streams)-1)
+		r.filter, r.params, r.stream = f.filters[written], f.params(t, b), int32(len(net.streams)-1)
 		for _, v := range run.Locals[:min(len(run.Locals), written.Value)] {
 			r.locals = append(r.locals, code.Import(v))
 		}

@@ -5,6 +5,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -45,6 +46,8 @@ type Config struct {
 	Sealed func(path string) bool
 	// MaxSize bounds the parts and couplings together. Without it, the checker's limits do.
 	MaxSize int
+	// Memory bounds the bytes of the parts' parameters; 0 stands for [DefaultMemory].
+	Memory int
 }
 
 // A node is a part at any level. The first is the root.
@@ -65,8 +68,17 @@ type leaf struct {
 	outputs  port  // its first
 }
 
-// Compile readies a model or instance, whose packages have no errors.
+// Compile readies a model or instance, whose packages have no errors. It ends
+// early with the context of the analysis's snapshot.
 func Compile(a *check.Analysis, sym check.Symbol, config Config) (*Model, error) {
+	m, err := newModel(a, sym, config)
+	if err := cmp.Or(a.Snapshot().Err(), err); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func newModel(a *check.Analysis, sym check.Symbol, config Config) (*Model, error) {
 	root, err := instance.Root(a, sym)
 	if err != nil {
 		return nil, err

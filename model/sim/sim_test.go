@@ -130,3 +130,17 @@ coupled Top {
 		t.Errorf("%v allocations in a short run, and %v in one twenty times as long", short, long)
 	}
 }
+
+func TestParametersCountTowardsTheLimitOnMemory(t *testing.T) {
+	const text = `func count(): list<int> { let l = [0]; for i in 0..1000 { push(l, i) }; return l }
+const table = count()
+atomic A { param id = 0; param copy = table }
+coupled Top { part a: A[100000](id = %s) }`
+	config := Config{Memory: 1 << 20}
+	if _, err := Compile(load(t, "a.devs", fmt.Sprintf(text, "1")), top, config); err != nil {
+		t.Errorf("parts that share their parameters: %v", err)
+	}
+	if _, err := Compile(load(t, "a.devs", fmt.Sprintf(text, "index")), top, config); err == nil || !strings.Contains(err.Error(), "more than the limit of 1 MiB") {
+		t.Errorf("parts that each have a copy: %v", err)
+	}
+}

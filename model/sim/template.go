@@ -77,11 +77,3 @@ func (t *template) handler(phase int, port int32) *code.Routine {
 	}
 	return t.handlers[port]
 }
-
-// bind returns the parameters of a binding of t's model.
-func (t *template) bind(b *check.Binding) []code.Value {
-	if t.binding != b {
-		t.binding, t.params = b, t.scope.Bind(b)
-	}
-	return t.params
-}

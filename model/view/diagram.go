@@ -4,10 +4,12 @@
 package view
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/codevs-lang/codevs/model/check"
+	"github.com/codevs-lang/codevs/model/internal/pick"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -60,8 +62,29 @@ type Item struct {
 }
 
 // Draw lays out a model or instance, under an aspect if it has one of that name.
-// It returns nil if sym is neither.
+// It returns nil if sym is neither, or if the context of the analysis's snapshot
+// has ended.
 func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
+	var d *drawing
+	_ = a.Budgeted(func() { d = gather(a, sym, aspect) }) // a size that is too costly to compute is shown as written
+	if d == nil {
+		return nil
+	}
+	for _, step := range []func(){d.arrange, d.markFaults, d.sort} {
+		if a.Snapshot().Err() != nil {
+			return nil
+		}
+		step()
+	}
+	return d.Diagram
+}
+
+// maxPorts bounds those of a diagram's parts together. A short text can ask for
+// millions: a thousand parts of a model with a thousand ports.
+const maxPorts = 200_000
+
+// gather makes the items of a diagram, without their places.
+func gather(a *check.Analysis, sym check.Symbol, aspect string) *drawing {
 	b := a.Root(sym)
 	if b == nil {
 		return nil
@@ -77,20 +100,49 @@ func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
 		d.owned = ownership(a.Instance(sym).Owners, false)
 	}
 	d.ownPorts()
-	switch b.Model.Kind {
-	case syntax.Atomic:
+	switch kind := b.Model.Kind; {
+	case d.portsInside(b, pick.If(kind == syntax.System, 3, pick.If(kind == syntax.Hardware, 2, 1)), maxPorts) > maxPorts:
+		d.note(fmt.Sprintf("The parts have over %d ports, which is too many to draw.", maxPorts))
+	case kind == syntax.Atomic:
 		d.phases()
-	case syntax.Application:
+	case kind == syntax.Application:
 		d.methods()
-	case syntax.Hardware:
+	case kind == syntax.Hardware:
 		d.hardware(b, "")
-	case syntax.System:
+	case kind == syntax.System:
 		d.system()
 	default:
 		d.parts()
 	}
-	d.arrange()
-	d.markFaults()
+	return d
+}
+
+// portsInside counts the parts and their ports down to some depth, and stops soon after most.
+func (d *drawing) portsInside(b *check.Binding, depth, most int) (n int) {
+	for i := 0; i < len(b.Counts) && n <= most; i++ {
+		n++
+		m := d.a.Model(b.Layout.Parts.List[i].Model)
+		if d.pruned || depth > 1 {
+			if inner := b.Element(check.Spot{Part: i, Index: check.EveryElement}); inner != nil {
+				m = inner.Model
+				n += d.portsInside(inner, depth-1, pick.If(depth > 1, most-n, -1))
+			}
+		}
+		if m != nil {
+			n += len(m.Inputs.List) + len(m.Outputs.List) + len(m.Methods.List)
+		}
+	}
+	return n
+}
+
+// note puts a sentence in place of the model's inside.
+func (d *drawing) note(text string) {
+	item := d.item(ParameterRole, text, check.Place{})
+	item.title = []string{text}
+	d.stages = append(d.stages, &stage{w: item.write(point{0, rowHeight / 2}, text, portFont), h: rowHeight, items: []*Item{item}})
+}
+
+func (d *drawing) sort() {
 	var layers [4][]*Item
 	for _, item := range d.Items {
 		layers[item.layer()] = append(layers[item.layer()], item)
@@ -98,7 +150,6 @@ func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
 	d.Items = slices.Concat(layers[:]...)
 	slices.Sort(d.Sources)
 	d.Sources = slices.Compact(d.Sources)
-	return d.Diagram
 }
 
 // A drawing is a diagram in the making: stages for the diagonal, the pins of the

@@ -2,7 +2,9 @@ package view
 
 import (
 	"bytes"
+	"context"
 	"flag"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -11,6 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/codevs-lang/codevs/model/source"
+
+	"github.com/codevs-lang/codevs/model/check"
 )
 
 var update = flag.Bool("update", false, "rewrite the diagrams in docs")
@@ -107,5 +111,28 @@ func TestNamesStayText(t *testing.T) {
 	}
 	if svg := string(d.SVG()); strings.Contains(svg, "<script") || strings.Contains(svg, "<a") || !strings.Contains(svg, "&lt;script&gt;&amp;") {
 		t.Error(svg)
+	}
+}
+
+func TestADiagramOfTooManyPortsSaysSo(t *testing.T) {
+	var ports, parts []string
+	for i := range 1000 {
+		ports, parts = append(ports, fmt.Sprint("x", i)), append(parts, fmt.Sprint("p", i))
+	}
+	text := fmt.Sprintf("atomic A { in %s }\ncoupled Top { part %s: A }", strings.Join(ports, ", "), strings.Join(parts, ", "))
+	if svg := string(draw(text, "Top").SVG()); !strings.Contains(svg, "too many to draw") || len(svg) > 10_000 {
+		t.Errorf("the picture has %d bytes: %.2000s", len(svg), svg)
+	}
+}
+
+func TestLayoutEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	snap, top := load("atomic A { }\ncoupled Top { part a: A }").WithContext(ctx), check.Symbol{Package: ".", Name: "Top"}
+	if Draw(snap.Analyze(), top, "") == nil {
+		t.Error("nothing was drawn before the end")
+	}
+	cancel()
+	if Draw(snap.Analyze(), top, "") != nil {
+		t.Error("the layout went on")
 	}
 }

@@ -163,7 +163,12 @@ func (t *Tree) worstIn(sym check.Symbol) source.Severity {
 
 // Children returns those of the node with an id, or for "", the sections that
 // have models. A node that is gone has none.
-func (t *Tree) Children(id string) []Node {
+func (t *Tree) Children(id string) (nodes []Node) {
+	_ = t.a.Budgeted(func() { nodes = t.childrenOf(id) }) // a size that is too costly to compute is shown as written
+	return nodes
+}
+
+func (t *Tree) childrenOf(id string) []Node {
 	var parent key
 	if id != "" && json.Unmarshal([]byte(id), &parent) != nil {
 		return nil

@@ -94,8 +94,7 @@ func Run(ctx context.Context, snap *check.Snapshot, pkg string, req Request, env
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	s := &study{Request: req, env: env}
-	seen := cmp.Or(env.Seen, snap).Analyze()
-	if err := s.prepare(snap, seen, pkg); err != nil {
+	if err := s.prepare(ctx, snap, pkg); err != nil {
 		return "", err
 	}
 	s.out = newOutput(env.Results, stop)
@@ -125,7 +124,8 @@ func Run(ctx context.Context, snap *check.Snapshot, pkg string, req Request, env
 	s.results.finish(runs)
 	failed = cmp.Or(failed, s.out.Flush())
 	if req.Report && len(runs) > 0 {
-		failed = cmp.Or(failed, report.Write(env.Report, seen, runs...))
+		seen := cmp.Or(env.Seen, snap).WithContext(context.Background()) // a run that ends early has its report too
+		failed = cmp.Or(failed, report.Write(env.Report, seen.Analyze(), runs...))
 	}
 	return strings.Join(endings, " "), cmp.Or(failed, err)
 }
@@ -137,7 +137,12 @@ func (t *trial) began() bool {
 }
 
 // prepare finds all that is wrong with a request before anything is written.
-func (s *study) prepare(snap *check.Snapshot, seen *check.Analysis, pkg string) error {
+func (s *study) prepare(ctx context.Context, snap *check.Snapshot, pkg string) error {
+	snap = snap.WithContext(ctx)
+	if s.env.Seen != nil {
+		s.env.Seen = s.env.Seen.WithContext(ctx)
+	}
+	seen := cmp.Or(s.env.Seen, snap).Analyze()
 	if s.Replications < 0 || s.Replications > MaxReplications {
 		return fmt.Errorf("the number of replications must be from 1 to %d", MaxReplications)
 	}
@@ -155,7 +160,7 @@ func (s *study) prepare(snap *check.Snapshot, seen *check.Analysis, pkg string) 
 		}
 		t, err := s.newTrial(snap, sym)
 		if err != nil {
-			return err
+			return cmp.Or(snap.Err(), err)
 		}
 		s.trials = append(s.trials, t)
 	}
@@ -172,7 +177,9 @@ func (s *study) newTrial(snap *check.Snapshot, sym check.Symbol) (t *trial, err 
 	if snap, sym, err = instance.OverrideSealed(snap, sym, s.Sets, s.env.Config.Sealed); err != nil {
 		return nil, err
 	}
-	if t.model, err = sim.Compile(snap.Analyze(), sym, s.env.Config); err != nil {
+	config := s.env.Config
+	config.Memory = cmp.Or(config.Memory, s.env.Memory)
+	if t.model, err = sim.Compile(snap.Analyze(), sym, config); err != nil {
 		return nil, err
 	}
 	t.options = t.model.Options()
