@@ -1,11 +1,14 @@
 package lsp
 
 import (
+	"context"
 	"fmt"
 	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
@@ -17,20 +20,25 @@ import (
 )
 
 // An analysis keeps the project in step with the editor and the disk, and
-// publishes its diagnostics. It works on a goroutine of its own, and checks
-// once for all the changes that arrive while it is busy.
+// publishes its diagnostics. It works on a goroutine of its own. A change
+// interrupts the check of the text before it, and the next check covers both.
 type analysis struct {
 	client *client
 	log    *zap.Logger
 	tasks  *queue
 	done   chan struct{}
+	ctx    context.Context // ends every check
+	cancel context.CancelFunc
+	viewed atomic.Bool // the client has asked for a structure view, and is told of changes
 
-	// The rest belongs to the goroutine that runs the tasks.
+	// The rest belongs to the goroutine that runs the tasks. A task that only reads
+	// may run beside a check, and gets the text from latest.
 	watcher   *watcher
 	progress  *progress
 	refresher *refresher
 	project   *project.Project
-	snapshot  *check.Snapshot
+	snapshot  *check.Snapshot // of the last check that was finished
+	checking  *check.Snapshot // what is being checked, if anything is
 	folders   []folder
 	keys      map[string]string      // the project's key for each open document, by URI
 	open      map[string][]*document // by key; if links give one file several, the last counts
@@ -38,7 +46,6 @@ type analysis struct {
 	due       map[string]bool        // keys to publish even if their diagnostics are the same
 	good      lastGood
 	fault     *source.Diagnostic // of the last run, until the next edit
-	viewed    bool               // the client has asked for a structure view, and is told of changes
 	crashed   bool               // the last work panicked, and the project is new
 }
 
@@ -49,31 +56,41 @@ func newAnalysis(c *client, log *zap.Logger) *analysis {
 	}
 	a.watcher, a.progress, a.refresher = newWatcher(a), newProgress(c), newRefresher(c)
 	a.project = project.New(a.watcher)
+	a.ctx, a.cancel = context.WithCancel(context.Background())
 	go a.run()
 	return a
 }
 
 func (a *analysis) run() {
 	defer close(a.done)
+	defer a.cancel()
 	defer a.watcher.close()
 	defer a.progress.close()
 	defer a.refresher.close()
-	for {
-		tasks, more := a.tasks.take()
-		for _, task := range tasks {
-			a.safely(task)
-		}
-		if !more {
-			return
-		}
+	for n := a.tasks.wait(); n > 0; n = a.tasks.wait() {
+		a.runTasks(n)
 		// A request that follows an edit closely, as completion does, arrives
-		// while the edit is parsed. It need not wait for the check.
+		// while the edit is parsed, and goes ahead of the check.
 		a.safely(func() { a.project.Load() })
-		for _, task := range a.tasks.poll() {
+		a.runTasks(a.tasks.waiting())
+		a.safely(func() { a.check(context.Background(), true) })
+	}
+}
+
+func (a *analysis) runTasks(n int) {
+	for range n {
+		if task := a.tasks.next(); task != nil { // a task that checks takes the readers behind it
 			a.safely(task)
 		}
-		a.safely(a.check)
 	}
+}
+
+// latest returns the workspace with all changes so far, and older diagnostics.
+func (a *analysis) latest() *check.Snapshot {
+	if a.checking != nil {
+		return a.checking
+	}
+	return a.project.Load()
 }
 
 // safely survives a panic in work. The project may then be half updated, so it
@@ -88,6 +105,7 @@ func (a *analysis) safely(work func()) {
 		if !a.crashed {
 			a.client.showMessage(protocol.MessageTypeError, "codevs has hit a bug of its own, and its diagnostics may be out of date. Its log has the details.")
 		}
+		a.progress.end()
 		a.crashed, a.project = true, project.New(a.watcher)
 		a.setRoots()
 		for key := range a.open {
@@ -100,14 +118,29 @@ func (a *analysis) safely(work func()) {
 	work()
 }
 
-// check publishes what has changed since it last ran.
-func (a *analysis) check() {
-	defer a.progress.end()
+// check publishes what has changed since it last ran, and reports true. It gives up
+// when ctx ends or, if it is interruptible, when something else changes.
+func (a *analysis) check(ctx context.Context, interruptible bool) (finished bool) {
+	a.checking = a.project.Load()
+	defer func() { a.checking = nil }()
 	if a.progress.active() {
-		a.project.Load()
 		a.progress.report(40, fmt.Sprintf("Checking files: %d", len(a.project.Files())))
 	}
-	snapshot, changed := a.project.Check()
+	var snapshot *check.Snapshot
+	var changed []string
+	var err error
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(a.ctx, cancel)()
+	var interrupt context.CancelFunc
+	if interruptible {
+		interrupt = cancel
+	}
+	a.tasks.check(interrupt, func() { snapshot, changed, err = a.project.CheckContext(ctx) })
+	if err != nil {
+		return false
+	}
+	defer a.progress.end()
 	a.progress.report(90, "Publishing diagnostics")
 	a.snapshot, a.crashed = snapshot, false
 	// The user is looking at the files that are due, so they go first.
@@ -122,9 +155,10 @@ func (a *analysis) check() {
 	}
 	clear(a.due)
 	a.refresher.checked(changed, a.open)
-	if a.viewed && len(changed) > 0 {
+	if a.viewed.Load() && len(changed) > 0 {
 		a.client.notify(methodDidChangeViews, struct{}{})
 	}
+	return true
 }
 
 func (a *analysis) foldersChanged(added, removed []folder) {
@@ -177,9 +211,13 @@ func (a *analysis) diskChanged(path string) {
 	a.tasks.put(func() { a.project.DiskChanged(project.Key(path)) })
 }
 
+// lastCheckTime is how long a server that is ending may go on checking. Editors
+// kill one that takes a few seconds.
+const lastCheckTime = time.Second
+
 func (a *analysis) stop() {
-	a.tasks.put(a.check)
 	a.tasks.close()
+	defer time.AfterFunc(lastCheckTime, a.cancel).Stop()
 	<-a.done
 }
 

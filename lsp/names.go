@@ -45,10 +45,10 @@ func (a *analysis) uriOf(key string) string {
 	return ask(a, func() string { return append(a.uris(key), "")[0] })
 }
 
-// ask runs question among the analysis's tasks. Once that has stopped, the answer is zero.
+// ask runs a question that changes nothing among the analysis's tasks. Once that has stopped, the answer is zero.
 func ask[T any](a *analysis, question func() T) (none T) {
 	answer := make(chan T, 1)
-	a.tasks.put(func() {
+	a.tasks.read(func() {
 		defer close(answer)
 		answer <- question()
 	})

@@ -18,7 +18,15 @@ type request struct {
 	// it waits for anything, and from then on leaves the server's fields alone.
 	release func() context.Context
 
-	needsDiagnostics bool // see checked
+	needs need // of its view
+}
+
+// unlessCancelled drops the answer to a cancelled request, whose work may have ended early.
+func (r request) unlessCancelled(result any, err error) (any, error) {
+	if r.ctx.Err() != nil {
+		return nil, r.ctx.Err()
+	}
+	return result, err
 }
 
 // inFlight holds the requests that can be cancelled.

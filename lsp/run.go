@@ -62,6 +62,7 @@ func (v *view) codeLenses(*noParams) any {
 }
 
 func (s *server) executeCommand(req request) (any, error) {
+	req.needs = diagnostics
 	params, err := decode[protocol.ExecuteCommandParams](req.params)
 	switch {
 	case err != nil:

@@ -173,8 +173,8 @@ func (s *server) didSelect(params *didSelectParams) error {
 	}
 	shared.Select(selections)
 	a, cursor := s.analysis, s.client.offset(doc.text, params.Selections[0].Active)
-	a.tasks.put(func() {
-		if file := a.project.Load().File(a.keys[doc.uri]); file != nil {
+	a.tasks.read(func() {
+		if file := a.latest().File(a.keys[doc.uri]); file != nil {
 			model, _ := ide.ModelAt(file, min(cursor, len(file.Source.Text)))
 			shared.InModel(model)
 		}

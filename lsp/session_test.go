@@ -27,6 +27,7 @@ func TestSessions(t *testing.T) {
 		"a second server on a folder":  secondServer,
 		"structural operations":        operateInSession,
 		"a run with a sealed part":     runOnRelay,
+		"typing during a check":        typeDuringACheck,
 		"traces":                       replayTraces,
 		"VLE and PowerDEVS":            nestedFormatsLive,
 		"VLE and PowerDEVS, guarded":   nestedFormatsGuarded,

@@ -90,8 +90,7 @@ type structureView struct {
 }
 
 func (s *server) structureView(req request, uri string) (structureView, error) {
-	a := s.analysis
-	a.tasks.put(func() { a.viewed = true })
+	s.analysis.viewed.Store(true)
 	v, err := s.view(req, uri)
 	if err != nil {
 		return structureView{}, err

@@ -1,8 +1,10 @@
 package lsp
 
 import (
+	"cmp"
 	"errors"
 	"maps"
+	"slices"
 
 	"go.lsp.dev/protocol"
 
@@ -32,53 +34,126 @@ type view struct {
 	uris     map[string]string // those that uriOf has looked up, by key
 }
 
-// view releases req, and waits for its view of a file.
-func (s *server) view(req request, uri string) (*view, error) {
-	a, sessions, doc := s.analysis, s.sessions, s.documents[documentKey(uri)]
-	ready := make(chan *view, 1)
-	a.tasks.put(func() {
-		defer close(ready)
-		v := &view{client: a.client, uri: uri, open: map[string]*document{}, analysis: a, sessions: sessions, uris: map[string]string{}}
-		if doc != nil {
-			v.key = a.keys[doc.uri]
-			if docs := a.open[v.key]; docs[len(docs)-1] != doc {
-				a.replace(doc.uri, doc)
-			}
-		} else if path := diskPath(uri); path != "" {
-			v.key = project.Key(path)
-		}
-		if req.needsDiagnostics {
-			a.check()
-			v.broken = maps.Clone(a.good.broken)
-		}
-		v.snapshot = a.project.Load()
-		for key, docs := range a.open {
-			v.open[key] = docs[len(docs)-1]
-		}
-		if f := v.snapshot.File(v.key); f != nil {
-			v.text = f.Source
-		}
-		ready <- v
-	})
+// A need is what a request must have in its view.
+type need int
 
+const (
+	latestText       need = iota // with older diagnostics
+	diagnostics                  // of the text as it was at the request
+	laterDiagnostics             // of that text, or of a later one if an edit interrupts the check
+)
+
+// view releases req, and waits for its view of a file. Work on the view's snapshot
+// ends early if the request is cancelled.
+func (s *server) view(req request, uri string) (*view, error) {
+	a, doc := s.analysis, s.documents[documentKey(uri)]
+	v := &view{client: a.client, uri: uri, open: map[string]*document{}, analysis: a, sessions: s.sessions, uris: map[string]string{}}
+	maker := &viewMaker{v, req, doc, make(chan bool, 1)}
+	if req.needs == latestText {
+		a.tasks.read(maker.task(maker.begin))
+	} else {
+		a.tasks.afterCheck(maker.task(maker.begin))
+	}
 	ctx := req.release()
+	made := false
 	select {
 	case <-ctx.Done():
-		return nil, ctx.Err()
-	case v := <-ready:
-		if v == nil {
-			return nil, errors.New("the workspace could not be checked; the log says why")
-		}
-		return v, ctx.Err()
+	case made = <-maker.done:
+	case <-a.done:
+		made = len(maker.done) > 0 && <-maker.done
+	}
+	if !made {
+		return nil, cmp.Or(ctx.Err(), errors.New("the workspace could not be checked; the log says why"))
+	}
+	return v, ctx.Err()
+}
+
+// A viewMaker fills a view, in one or more of the analysis's tasks.
+type viewMaker struct {
+	*view
+	req  request
+	doc  *document // nil if the file is not open
+	done chan bool // whether the view was made
+}
+
+// task returns one that takes a step, and tells the request if that panics.
+func (m *viewMaker) task(step func()) func() {
+	return func() {
+		survived := false
+		defer func() {
+			if !survived {
+				m.done <- false
+			}
+		}()
+		step()
+		survived = true
 	}
 }
 
-// checked makes a handler's view wait for the diagnostics of all earlier
-// messages. Other views have the latest text, with older diagnostics.
+func (m *viewMaker) begin() {
+	a := m.analysis
+	if m.doc != nil {
+		m.key = a.keys[m.doc.uri]
+	} else if path := diskPath(m.uri); path != "" {
+		m.key = project.Key(path)
+	}
+	switch docs := a.open[m.key]; {
+	case m.doc == nil || docs[len(docs)-1] == m.doc:
+		m.finish()
+	case a.checking == nil:
+		m.takeOver()
+	default:
+		a.tasks.put(m.task(m.takeOver))
+	}
+}
+
+// takeOver makes the request's buffer the one that counts, among several of one file.
+func (m *viewMaker) takeOver() {
+	a := m.analysis
+	if i := slices.IndexFunc(a.open[m.key], func(doc *document) bool { return doc.uri == m.doc.uri }); i >= 0 {
+		a.replace(m.doc.uri, a.open[m.key][i])
+	}
+	m.finish()
+}
+
+func (m *viewMaker) finish() {
+	a := m.analysis
+	if m.req.needs != latestText {
+		switch {
+		case a.check(m.req.ctx, m.req.needs == laterDiagnostics):
+			m.broken = maps.Clone(a.good.broken)
+		case m.req.ctx.Err() == nil && a.ctx.Err() == nil:
+			a.tasks.afterCheck(m.task(m.finish))
+			return
+		default:
+			return
+		}
+	}
+	m.snapshot = a.latest().WithContext(m.req.ctx)
+	for key, docs := range a.open {
+		m.open[key] = docs[len(docs)-1]
+	}
+	if f := m.snapshot.File(m.key); f != nil {
+		m.text = f.Source
+	}
+	m.done <- true
+}
+
+// checked makes a handler's view wait for the diagnostics of all earlier messages.
 func checked(handler func(*server, request) (any, error)) func(*server, request) (any, error) {
+	return needing(diagnostics, handler)
+}
+
+// settled is like checked, for a handler that can as well answer about later text.
+// So it does not keep an edit from interrupting the check.
+func settled(handler func(*server, request) (any, error)) func(*server, request) (any, error) {
+	return needing(laterDiagnostics, handler)
+}
+
+func needing(n need, handler func(*server, request) (any, error)) func(*server, request) (any, error) {
 	return func(s *server, req request) (any, error) {
-		req.needsDiagnostics = true
-		return handler(s, req)
+		req.needs = n
+		return req.unlessCancelled(handler(s, req))
 	}
 }
 
@@ -105,9 +180,9 @@ func fileRequest[P any](feature func(*view, *P) any) func(*server, request) (any
 		}
 		result := feature(v, params)
 		if err, refused := result.(error); refused {
-			return nil, err
+			return req.unlessCancelled(nil, err)
 		}
-		return result, nil
+		return req.unlessCancelled(result, nil)
 	}
 }
 
