@@ -183,7 +183,10 @@ func (x *exchange) send(ctx context.Context) error {
 		if err := x.announce(ctx); err != nil {
 			return err
 		}
-		sub, err := x.next()
+		sub, err := x.next(ctx)
+		if errors.Is(err, errWorkChanged) {
+			continue
+		}
 		if sub == nil || err != nil {
 			return err
 		}
@@ -206,7 +209,7 @@ func (x *exchange) send(ctx context.Context) error {
 	}
 }
 
-func (x *exchange) next() (*wire.Submission, error) {
+func (x *exchange) next(ctx context.Context) (*wire.Submission, error) {
 	f := x.folder
 	f.mu.Lock()
 	defer f.unlock()
@@ -230,7 +233,10 @@ func (x *exchange) next() (*wire.Submission, error) {
 			sub = f.offerAllowed()
 		}
 	case f.session.Guarded:
-		sub = f.offer()
+		var err error
+		if sub, err = f.offer(ctx); err != nil {
+			return nil, err
+		}
 	case clash != nil:
 		sub, held = f.offerAllowed(), append(held, fmt.Errorf("not shared yet: %w", clash))
 	default:

@@ -1,6 +1,8 @@
 package client
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -27,6 +29,7 @@ type guard struct {
 	// Under Folder.mu.
 	pause  time.Duration
 	typing *time.Timer // nil once the typing rests
+	cancel func()      // of the check that more typing would make useless, if one is running
 	saved  bool        // work is due though the typing goes on
 	judged judged      // the latest work of which nothing could be sent
 	drafts []DraftChange
@@ -48,6 +51,9 @@ func (j judged) equal(k judged) bool {
 func (f *Folder) keystroke() {
 	f.stopTyping()
 	f.guard.quiet = true
+	if f.guard.cancel != nil {
+		f.guard.cancel()
+	}
 	var timer *time.Timer
 	timer = time.AfterFunc(f.guard.pause, func() {
 		f.mu.Lock()
@@ -75,42 +81,78 @@ func (f *Folder) hurry() {
 	f.wakeSender.raise()
 }
 
+// errWorkChanged has the sender look at the work again.
+var errWorkChanged = errors.New("the work changed while it was checked")
+
 // offer returns the submission under way, after making one of the work that is
 // due and adds no error. The lock is held, and released meanwhile.
-func (f *Folder) offer() *wire.Submission {
+func (f *Folder) offer(ctx context.Context) (*wire.Submission, error) {
 	g := &f.guard
 	if _, flying := f.replica.Progress(); flying {
 		sub, _ := f.replica.Next()
-		return sub
+		return sub, nil
 	}
 	if g.typing != nil && !g.saved {
-		return nil
+		return nil, nil
 	}
-	current := func() judged { return judged{f.replica.At(), f.replica.Work()} }
-	now := current()
+	now, saved := f.work(), g.saved
 	g.saved = false
 	var shares []draft.Share
 	switch {
 	case len(now.work) == 0:
 		g.drafts = nil
 	case !now.equal(g.judged):
-		// A first check can be long, and typing must not wait for it.
-		master := f.replica.Master()
-		f.mu.Unlock()
-		found, drafts := draft.Split(g.checker, master, now.work)
-		f.mu.Lock()
-		if !current().equal(now) {
-			f.machine.HoldSealedText()
-			now = current()
-			found, drafts = draft.Split(g.checker, f.replica.Master(), now.work)
+		var err error
+		if now, shares, err = f.judgeWork(ctx, now, saved); err != nil {
+			g.saved = g.saved || saved
+			return nil, cmp.Or(ctx.Err(), errWorkChanged)
 		}
-		shares, g.drafts = found, drafts
 	}
 	if g.judged = (judged{}); len(shares) == 0 {
 		g.judged = now
 		f.tellDrafts()
 	}
-	return f.replica.Offer(shares)
+	return f.replica.Offer(shares), nil
+}
+
+func (f *Folder) work() judged { return judged{f.replica.At(), f.replica.Work()} }
+
+// longestLockedCheck is how long a check may keep typing from the journal.
+const longestLockedCheck = 50 * time.Millisecond
+
+// judgeWork finds the drafts, and returns the work that it has judged and what can
+// be shared of it. It fails if the work keeps changing, or ctx ends.
+//
+// A check can be long, and typing must not wait for it, so the lock is released.
+// If the work has changed meanwhile, a second check has little left to do. That
+// one keeps the lock, so that a busy session cannot put the work off for ever.
+func (f *Folder) judgeWork(ctx context.Context, now judged, saved bool) (judged, []draft.Share, error) {
+	g, master := &f.guard, f.replica.Master()
+	var shares []draft.Share
+	var drafts []DraftChange
+	split := func() { shares, drafts = draft.Split(g.checker, master, now.work) }
+
+	unlocked, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if !saved {
+		g.cancel = cancel
+	}
+	f.mu.Unlock()
+	err := g.checker.Under(unlocked, split)
+	f.mu.Lock()
+	g.cancel = nil
+
+	if err == nil && !f.work().equal(now) {
+		f.machine.HoldSealedText()
+		now, master = f.work(), f.replica.Master()
+		locked, cancel := context.WithTimeout(ctx, longestLockedCheck)
+		defer cancel()
+		err = g.checker.Under(locked, split)
+	}
+	if err == nil {
+		g.drafts = drafts
+	}
+	return now, shares, err
 }
 
 // tellDrafts tells of each draft once, however its reason changes.

@@ -3,6 +3,7 @@ package client
 import (
 	"errors"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -76,7 +77,7 @@ func TestRefusalTakesBackOnlyTheDeclarationAtFault(t *testing.T) {
 	must(t, err)
 	_, err = f.syncDisk(reconcile.NoChoice)
 	must(t, err)
-	_, err = x.next()
+	_, err = x.next(t.Context())
 	x.close()
 	must(t, errors.Join(err, f.Close()))
 
@@ -116,6 +117,31 @@ func TestTypingIsSentOnSaveOrAfterAPause(t *testing.T) {
 	y.append(bad + farm)
 	ana.awaitFiles(files{"a.devs": gate + good + farm, "n.md": "wakes the sender"})
 	b.await(Draft)
+}
+
+func TestTypingEndsTheCheckOfOlderTyping(t *testing.T) {
+	const slip = "func spin(k: int): int { let s = 0; for i in 0..1000000 { s += k }; return s }\n" +
+		"atomic A { param k = 0; param sum = spin(k) }\ncoupled T { part a: A[10000](k = index) }\n"
+	ana, ben := guardedPair(t, files{"a.devs": gate})
+	ana.run()
+	b := ben.run()
+	b.await(Synced)
+	b.mu.Lock()
+	b.guard.pause = 0
+	b.mu.Unlock()
+	y := ben.edit(b.Folder, "a.devs", gate)
+	defer y.Close()
+	y.append(slip)
+	for checking := false; !checking; runtime.Gosched() {
+		b.mu.Lock()
+		checking = b.guard.cancel != nil
+		b.mu.Unlock()
+	}
+	y.replace("10000]", "1]")
+	if drafts := b.Drafts(); len(drafts) > 0 {
+		t.Errorf("the typing waited for the check, which found %v", drafts)
+	}
+	ana.awaitFiles(files{"a.devs": gate + strings.Replace(slip, "10000]", "1]", 1)})
 }
 
 func TestDraftOutlivesACrash(t *testing.T) {

@@ -75,7 +75,7 @@ func TestOneValueChangedTwiceIsAConflict(t *testing.T) {
 			f := ben.open()
 			x, err := f.connect(ben.Context())
 			must(ben, errors.Join(err, f.settleDisk(ben.Context(), reconcile.NoChoice)))
-			_, err = x.next()
+			_, err = x.next(t.Context())
 			x.close()
 			must(ben, errors.Join(err, f.Close()))
 			ana.sync()

@@ -35,7 +35,7 @@ func TestTypingWhileAStepIsUnacknowledged(t *testing.T) {
 			y.append("sent ")
 			x, err := f.connect(t.Context())
 			must(t, err)
-			sub, err := x.next()
+			sub, err := x.next(t.Context())
 			must(t, err)
 			x.close()
 			if arrives {
@@ -76,7 +76,7 @@ func TestFileGoesWhileTypingIsOnItsWay(t *testing.T) {
 			y.append("sent ")
 			x, err := f.connect(t.Context())
 			must(t, err)
-			_, err = x.next()
+			_, err = x.next(t.Context())
 			must(t, err)
 			act(ana)
 			ana.sync()

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"context"
 	"errors"
 
 	"github.com/codevs-lang/codevs/collab/internal/reconcile"
@@ -131,7 +132,7 @@ func (m *member) syncHalfway() {
 	m.scanOffline()
 	x, err := m.folder.connect(m.Context())
 	must(m, err)
-	sub, err := x.next()
+	sub, err := x.next(context.Background())
 	x.close()
 	m.mustUnlessCrashed(err)
 	arrives := m.IntN(2) == 0

@@ -212,7 +212,7 @@ func TestCrashBeforeTheVerdictDoublesNothing(t *testing.T) {
 	must(t, err)
 	_, err = f.syncDisk(reconcile.NoChoice)
 	must(t, err)
-	_, err = x.next()
+	_, err = x.next(t.Context())
 	must(t, err)
 	journal, err := os.ReadFile(f.session.statePath(journalFile))
 	must(t, errors.Join(err, x.send(t.Context())))

@@ -14,6 +14,7 @@ import (
 	"github.com/codevs-lang/codevs/collab/internal/checker"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
+	"github.com/codevs-lang/codevs/model/check"
 	"github.com/codevs-lang/codevs/model/sim"
 	"github.com/codevs-lang/codevs/model/sim/study"
 	"github.com/codevs-lang/codevs/model/source"
@@ -97,19 +98,10 @@ func (r *run) simulate(ctx context.Context, news *runFeed, log *zap.Logger) (sum
 			summary, err = "", errors.New("the relay's simulator failed; its log has the cause")
 		}
 	}()
-	// The member's own view is judged first, so that no error tells them more than that does.
 	models := checker.New(r.seen...)
-	seen := models.Check()
-	switch errs, files := seen.Errors(r.Package); {
-	case files == 0:
-		return "", fmt.Errorf("the session has no models in %.200q", r.Package)
-	case len(errs) > 0:
-		return "", errors.New("the session's models cannot run while they have errors: " + checker.Summarize(errs))
-	}
-	models.SetFiles(r.whole)
-	whole := models.Check()
-	if errs, _ := whole.Errors(r.Package); len(errs) > 0 {
-		return "", errors.New("a sealed file, which you cannot read, has an error or does not suit its use; its owner can find out why by checking the models")
+	var seen, whole *check.Snapshot
+	if cause := models.Under(ctx, func() { seen, whole, err = r.check(models) }); cause != nil || err != nil {
+		return "", cmp.Or(cause, err)
 	}
 	return study.Run(ctx, whole, r.Package, r.Request, study.Env{
 		Results: news.results, Trace: news.trace, Report: news.report, Progress: news.progress,
@@ -117,6 +109,23 @@ func (r *run) simulate(ctx context.Context, news *runFeed, log *zap.Logger) (sum
 		Config:   sim.Config{Sealed: func(path string) bool { return r.hidden[path] }, MaxSize: r.limits.size},
 		Memory:   r.limits.memory, Workers: 1, Seen: seen,
 	})
+}
+
+// check judges the member's own view first, so that no error tells them more than that does.
+func (r *run) check(models *checker.Checker) (seen, whole *check.Snapshot, err error) {
+	seen = models.Check()
+	switch errs, files := seen.Errors(r.Package); {
+	case files == 0:
+		return nil, nil, fmt.Errorf("the session has no models in %.200q", r.Package)
+	case len(errs) > 0:
+		return nil, nil, errors.New("the session's models cannot run while they have errors: " + checker.Summarize(errs))
+	}
+	models.SetFiles(r.whole)
+	whole = models.Check()
+	if errs, _ := whole.Errors(r.Package); len(errs) > 0 {
+		return nil, nil, errors.New("a sealed file, which you cannot read, has an error or does not suit its use; its owner can find out why by checking the models")
+	}
+	return seen, whole, nil
 }
 
 func (r *run) end(summary string, err error) *wire.RunEnd {

@@ -4,6 +4,7 @@
 package checker
 
 import (
+	"context"
 	"maps"
 	"path"
 	"slices"
@@ -23,6 +24,7 @@ import (
 // for one goroutine at a time.
 type Checker struct {
 	workspace *check.Workspace
+	ctx       context.Context
 	texts     map[string]string       // of all files, by path
 	parsed    map[string]*syntax.File // of the models
 	dirty     map[string]bool         // the paths to parse again
@@ -33,11 +35,20 @@ type Checker struct {
 // New returns a checker that holds files.
 func New(files ...tree.File) *Checker {
 	c := &Checker{
-		workspace: check.NewWorkspace(), texts: map[string]string{}, parsed: map[string]*syntax.File{},
+		workspace: check.NewWorkspace(), ctx: context.Background(), texts: map[string]string{}, parsed: map[string]*syntax.File{},
 		dirty: map[string]bool{}, includers: map[string][]string{}, faulty: map[string]bool{},
 	}
 	c.SetFiles(files)
 	return c
+}
+
+// Under runs work, whose checks and snapshots end early with ctx. If it returns
+// an error, which is the cause of that, what work has found is incomplete.
+func (c *Checker) Under(ctx context.Context, work func()) error {
+	c.ctx = ctx
+	defer func() { c.ctx = context.Background() }()
+	work()
+	return context.Cause(ctx)
 }
 
 // SetFiles makes files all that the checker holds. Unchanged ones cost little.
@@ -86,13 +97,16 @@ func (c *Checker) Load() *check.Snapshot { return c.workspace.Load(c.inputs()...
 
 // Check returns the models as they stand, with their diagnostics.
 func (c *Checker) Check() *check.Snapshot {
-	snap, changed := c.workspace.Update(c.inputs()...)
+	snap, changed, err := c.workspace.UpdateContext(c.ctx, c.inputs()...)
+	if err != nil {
+		return c.Load().WithContext(c.ctx)
+	}
 	for _, name := range changed {
 		if delete(c.faulty, name); c.parsed[name] != nil && slices.ContainsFunc(snap.Diagnostics(name), isError) {
 			c.faulty[name] = true
 		}
 	}
-	return snap
+	return snap.WithContext(c.ctx)
 }
 
 // Errors checks, and returns the errors by path and place, without warnings and infos.
