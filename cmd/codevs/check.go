@@ -115,7 +115,11 @@ func (f *findings) write(w io.Writer, format string) error {
 	case "github":
 		f.writeGitHub(out)
 	default:
-		f.writeText(out, paletteFor(w))
+		if terminalOf(w) != nil { // colours cannot pass through a buffer
+			f.writeText(w)
+		} else {
+			f.writeText(out)
+		}
 	}
 	return errors.Join(err, out.Flush())
 }

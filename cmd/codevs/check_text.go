@@ -9,27 +9,31 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/codevs-lang/codevs/cmd/internal/terminal"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
-var levelColours = map[source.Severity]colour{source.Error: red, source.Warning: yellow, source.Info: blue}
+var levelColours = map[source.Severity]terminal.Colour{source.Error: terminal.Red, source.Warning: terminal.Yellow, source.Info: terminal.Blue}
 
-func (f *findings) writeText(w io.Writer, p palette) {
+func (f *findings) writeText(w io.Writer) {
 	for _, d := range f.diagnostics {
 		if f.listed(d) {
-			f.writeDiagnostic(w, p, d)
+			f.writeDiagnostic(w, d)
 		}
 	}
 	fmt.Fprintln(w, f.summary())
 }
 
-func (f *findings) writeDiagnostic(w io.Writer, p palette, d source.Diagnostic) {
+func (f *findings) writeDiagnostic(w io.Writer, d source.Diagnostic) {
 	tint := levelColours[d.Severity]
-	fmt.Fprintf(w, "%s %s %s [%s]\n", p.paint(bold, source.Printable(f.place(d.Location).String())+":"),
-		p.paint(tint, d.Severity.String()+":"), source.Printable(d.Message), d.Code)
+	terminal.Paint(w, terminal.Bold, source.Printable(f.place(d.Location).String())+":")
+	fmt.Fprint(w, " ")
+	terminal.Paint(w, tint, d.Severity.String()+":")
+	fmt.Fprintf(w, " %s [%s]\n", source.Printable(d.Message), d.Code)
 	if before, marked, after := excerpt(d.Location); before+marked+after != "" {
-		fmt.Fprintf(w, "    %s\n    %s%s\n", before+marked+after,
-			strings.Repeat(" ", cells(before)), p.paint(tint, strings.Repeat("^", max(1, cells(marked)))))
+		fmt.Fprintf(w, "    %s\n    %s", before+marked+after, strings.Repeat(" ", cells(before)))
+		terminal.Paint(w, tint, strings.Repeat("^", max(1, cells(marked))))
+		fmt.Fprintln(w)
 	}
 	for _, related := range d.Related {
 		fmt.Fprintf(w, "    see %s: %s\n", source.Printable(f.place(related.Location).String()), source.Printable(related.Message))

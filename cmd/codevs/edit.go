@@ -90,7 +90,7 @@ func runEdit(cmd *cobra.Command, form editForm, args []string, options editOptio
 	}
 	plan, err := op.Plan(found.snapshot)
 	if fault, ok := errors.AsType[*edit.FaultError](err); ok {
-		found.writeDiagnostic(cmd.ErrOrStderr(), paletteFor(cmd.ErrOrStderr()), fault.Diagnostic)
+		found.writeDiagnostic(cmd.ErrOrStderr(), fault.Diagnostic)
 		err = errors.New("refused, because it would add this error")
 	}
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/codevs-lang/codevs/cmd/internal/terminal"
 	"github.com/codevs-lang/codevs/model/explain"
 	"github.com/codevs-lang/codevs/model/source"
 )
@@ -38,7 +39,8 @@ func newExplainCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(out, "%s (%s): %s\n\n%s", paletteFor(out).paint(bold, string(l.Code)), l.Severity, l.Summary, l)
+			terminal.Paint(out, terminal.Bold, string(l.Code))
+			_, err = fmt.Fprintf(out, " (%s): %s\n\n%s", l.Severity, l.Summary, l)
 			return err
 		},
 	}

@@ -7,6 +7,8 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+
+	"github.com/codevs-lang/codevs/cmd/internal/terminal"
 )
 
 func main() {
@@ -17,6 +19,7 @@ func main() {
 func run(args []string) int {
 	root := newRootCommand()
 	root.SetArgs(args)
+	defer guardTerminals(root)()
 	// Cobra calls this hook once it has accepted the command line, so an
 	// error that comes before it is one of usage.
 	accepted := false
@@ -34,7 +37,8 @@ func run(args []string) int {
 	}
 	stderr := cmd.ErrOrStderr()
 	if message := err.Error(); message != "" {
-		fmt.Fprintf(stderr, "%s %s\n", paletteFor(stderr).paint(red, "codevs:"), printableLines(message))
+		terminal.Paint(stderr, terminal.Red, "codevs:")
+		fmt.Fprintf(stderr, " %s\n", printableLines(message))
 	}
 	if !accepted {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())

@@ -3,13 +3,11 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"sync"
 	"time"
 
-	"golang.org/x/term"
-
+	"github.com/codevs-lang/codevs/cmd/internal/terminal"
 	"github.com/codevs-lang/codevs/model/sim/report"
 	"github.com/codevs-lang/codevs/model/sim/study"
 	"github.com/codevs-lang/codevs/model/source"
@@ -17,7 +15,7 @@ import (
 
 // A progressBar takes the last line of a terminal, and does nothing elsewhere.
 type progressBar struct {
-	terminal *os.File // may be nil
+	terminal *terminal.Screen // may be nil
 
 	mu      sync.Mutex // guards the terminal, and these:
 	next    time.Time  // when it is drawn again
@@ -35,11 +33,7 @@ func (b *progressBar) show(p study.Progress) {
 	if b.terminal == nil || b.midLine || time.Now().Before(b.next) {
 		return
 	}
-	line := []rune(progressLine(p))
-	if width, _, err := term.GetSize(int(b.terminal.Fd())); err == nil && width > 0 {
-		line = line[:min(len(line), width-1)] // one that wraps cannot be taken back
-	}
-	fmt.Fprintf(b.terminal, "\r%s\x1b[K", string(line))
+	b.terminal.Redraw(progressLine(p))
 	b.next, b.shown = time.Now().Add(100*time.Millisecond), true
 }
 
@@ -64,7 +58,7 @@ func (b *progressBar) clear() {
 
 func (b *progressBar) erase() {
 	if b.shown {
-		fmt.Fprint(b.terminal, "\r\x1b[K")
+		b.terminal.Redraw("")
 	}
 	b.shown = false
 }

@@ -63,14 +63,19 @@ func sameFile(a, b string) bool {
 // holds only when there is a trace to take its place.
 type traceFile struct {
 	file             *os.File
+	out              io.Writer // the file, which may be a terminal
+	flush            func()
 	created, written bool
 }
 
 func openTrace(path string) (*traceFile, error) {
 	_, err := os.Lstat(path)
 	t := &traceFile{created: errors.Is(err, fs.ErrNotExist)}
-	t.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
-	return t, err
+	if t.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err != nil {
+		return nil, err
+	}
+	t.out, t.flush = guard(t.file)
+	return t, nil
 }
 
 func (t *traceFile) Write(p []byte) (int, error) {
@@ -82,10 +87,11 @@ func (t *traceFile) Write(p []byte) (int, error) {
 		}
 		t.written = true
 	}
-	return t.file.Write(p)
+	return t.out.Write(p)
 }
 
 func (t *traceFile) Close() error {
+	t.flush()
 	err := t.file.Close()
 	if t.created && !t.written {
 		err = errors.Join(err, os.Remove(t.file.Name()))

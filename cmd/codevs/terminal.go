@@ -5,43 +5,38 @@ import (
 	"os"
 	"strings"
 
-	"golang.org/x/term"
+	"github.com/spf13/cobra"
 
+	"github.com/codevs-lang/codevs/cmd/internal/terminal"
 	"github.com/codevs-lang/codevs/model/source"
 )
 
-// A colour is the parameter of an ANSI escape sequence.
-type colour string
-
-const (
-	bold   colour = "1"
-	red    colour = "1;31"
-	yellow colour = "1;33"
-	blue   colour = "1;34"
-)
-
-// A palette colours text, or leaves it plain.
-type palette struct{ enabled bool }
-
-// paletteFor returns a palette that colours only if w is a terminal, and the
-// user has not asked for plain text.
-func paletteFor(w io.Writer) palette {
-	return palette{terminalOf(w) != nil && os.Getenv("NO_COLOR") == ""}
+// guardTerminals has all commands write to a terminal through a [terminal.Screen].
+func guardTerminals(root *cobra.Command) (flush func()) {
+	out, flushOut := guard(os.Stdout)
+	if terminalOf(out) != nil { // setting it also moves some of cobra's complaints there
+		root.SetOut(out)
+	}
+	errs, flushErrs := guard(os.Stderr)
+	root.SetErr(errs)
+	return func() {
+		flushOut()
+		flushErrs()
+	}
 }
 
-// terminalOf returns w if it is a terminal that knows escape sequences, or else nil.
-func terminalOf(w io.Writer) *os.File {
-	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
-		return f
+// guard returns a writer for f, which is f itself unless that is a terminal.
+func guard(f *os.File) (w io.Writer, flush func()) {
+	if screen := terminal.Open(f); screen != nil {
+		return screen, screen.Flush
 	}
-	return nil
+	return f, func() {}
 }
 
-func (p palette) paint(c colour, text string) string {
-	if !p.enabled {
-		return text
-	}
-	return "\x1b[" + string(c) + "m" + text + "\x1b[0m"
+// terminalOf returns w if it is a terminal, or else nil.
+func terminalOf(w io.Writer) *terminal.Screen {
+	screen, _ := w.(*terminal.Screen)
+	return screen
 }
 
 // printableLines is [source.Printable] for text of several lines.

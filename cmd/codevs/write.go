@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -40,11 +41,22 @@ func rewrite(cmd *cobra.Command, revisions []project.Revision) error {
 // replaced, such as a device, or a file in a read-only folder, is written in place.
 func writeOutput(cmd *cobra.Command, path string, data []byte) error {
 	if info, err := os.Lstat(path); err == nil && !project.IsFile(info.Mode()) || project.CanWrite(path) != nil {
-		return os.WriteFile(path, data, 0o666)
+		return writeInPlace(path, data)
 	}
 	_, release := holdSignals(cmd)
 	defer release()
 	return project.WriteFile(path, data)
+}
+
+func writeInPlace(path string, data []byte) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	if err != nil {
+		return err
+	}
+	out, flush := guard(file)
+	_, err = out.Write(data)
+	flush()
+	return errors.Join(err, file.Close())
 }
 
 // recoverHere settles what a killed command has left in or above the current folder.
