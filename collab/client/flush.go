@@ -73,7 +73,7 @@ func (f *Folder) failed(a reconcile.Action, err error) error {
 		}
 	}
 	if cause, ok := errors.AsType[*os.PathError](err); ok {
-		err = cause.Err // its path is a temporary one, which would make each failure news
+		err = cause.Err // its path would repeat the name
 	}
 	return fmt.Errorf("cannot update %s: %w", a.Content.Path, err)
 }

@@ -84,22 +84,11 @@ type Folder struct {
 	guard      guard
 	ownership  ownership
 
-	faults   map[stage][]string // what each stage could not do when it last ran
-	setAside bool               // some text could not be merged
-	notices  []Notice           // to be delivered by unlock
-	written  []string           // likewise
+	faults   faultLog
+	setAside bool     // some text could not be merged
+	notices  []Notice // to be delivered by unlock
+	written  []string // likewise
 }
-
-// A stage is a recurring job, whose faults are told once and not each time it runs.
-type stage int
-
-const (
-	scanning stage = iota
-	writing
-	sending
-	saving
-	skipping // not a fault: files that are left out on purpose
-)
 
 // A signal wakes one goroutine, now or when it next waits.
 type signal chan struct{}
@@ -162,7 +151,7 @@ func newFolder(s Session, options Options) *Folder {
 	return &Folder{
 		session: s, options: options, wakeSender: newSignal(), wakeDisk: newSignal(),
 		grace: missingGrace, beforeWrite: func() error { return nil },
-		documents: map[*Document]bool{}, attached: map[*reconcile.Record][]*Document{}, faults: map[stage][]string{},
+		documents: map[*Document]bool{}, attached: map[*reconcile.Record][]*Document{},
 		checkouts: checkouts{dir: s.Dir, ignored: map[string]bool{}, added: map[string]bool{}},
 		guard:     guard{checker: checker.New(), pause: typingPause},
 	}
@@ -211,22 +200,4 @@ func (f *Folder) inform(format string, args ...any) {
 
 func (f *Folder) warn(format string, args ...any) {
 	f.notices = append(f.notices, Notice{Text: fmt.Sprintf(format, args...), Warning: true})
-}
-
-// report replaces the faults of a stage, and tells the user of the new ones.
-func (f *Folder) report(s stage, faults ...error) {
-	told := map[string]bool{}
-	for _, text := range f.faults[s] {
-		told[text] = true
-	}
-	f.faults[s] = nil
-	for _, err := range faults {
-		if err == nil {
-			continue
-		}
-		f.faults[s] = append(f.faults[s], err.Error())
-		if !told[err.Error()] {
-			f.notices = append(f.notices, Notice{Text: err.Error(), Warning: s != skipping})
-		}
-	}
 }

@@ -47,6 +47,8 @@ func (f *Folder) load() (map[string]string, error) {
 	return values, nil
 }
 
+var errJournal = errors.New("the journal cannot be written, so nothing is sent or saved")
+
 // save commits what has changed to the journal.
 func (f *Folder) save() {
 	values := map[string]string{}
@@ -56,7 +58,7 @@ func (f *Folder) save() {
 	}
 	f.saveError = nil
 	if err != nil {
-		f.saveError = fmt.Errorf("the journal cannot be written, so nothing is sent or saved: %w", err)
+		f.saveError = fmt.Errorf("%w: %w", errJournal, err)
 	}
 	f.report(saving, f.saveError)
 }

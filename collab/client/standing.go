@@ -44,7 +44,7 @@ func (f *Folder) state() State {
 		return Frozen
 	case !ahead && !flying:
 		return Synced
-	case !flying && (f.session.Guarded || len(f.faults[sending]) > 0 || f.ownership.private.typing != ""):
+	case !flying && (f.session.Guarded || f.faults.count(sending) > 0 || f.ownership.private.typing != ""):
 		return Draft
 	}
 	return Sending

@@ -36,7 +36,7 @@ func (f *Folder) result() Result {
 		}
 	}
 	for _, s := range []stage{scanning, writing, sending, saving} {
-		r.Faults += len(f.faults[s])
+		r.Faults += f.faults.count(s)
 	}
 	return r
 }
@@ -121,16 +121,15 @@ func (f *Folder) stayConnected(online, working context.Context) {
 		defer f.unlock()
 		tell(format, args...)
 	}
-	told := false
+	var outages outageLog
 	for delay := firstRetry; ; delay = min(2*delay, lastRetry) {
 		x, err := f.connect(online)
 		if err == nil {
 			began := time.Now()
 			err = x.serve(online, working, func() { // not before, as a relay with a full disk connects and then takes no work
-				if told {
+				if outages.ended(time.Now()) {
 					say(f.inform, "connected to the session %s again", f.session.Name)
 				}
-				told = false
 			})
 			x.close()
 			if time.Since(began) > lastRetry/10 {
@@ -140,9 +139,10 @@ func (f *Folder) stayConnected(online, working context.Context) {
 		if working.Err() != nil {
 			return
 		}
-		if !told && (delay >= lastRetry/2 || IsRefusal(err)) { // a short break is not worth a word
+		// A short break is not worth a word, and the journal tells of its own faults.
+		serious := (delay >= lastRetry/2 || IsRefusal(err)) && !errors.Is(err, errJournal)
+		if outages.failed(serious, time.Now()) {
 			say(f.warn, "the session %s is offline, and your work waits in this folder: %v", f.session.Name, err)
-			told = true
 		}
 		select {
 		case <-time.After(delay/2 + rand.N(delay/2)): // so that not all come back at once

@@ -51,7 +51,7 @@ func replace(root *os.Root, name string, write func(io.Writer) error, options Op
 	temp := filepath.Join(dir, ".codevs-"+rand.Text()[:8]+".tmp")
 	f, err := root.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(options.Mode, 0o666))
 	if err != nil {
-		return err
+		return named(err, temp, root, name)
 	}
 	err = write(f)
 	if err == nil && options.Mode != 0 {
@@ -68,9 +68,22 @@ func replace(root *os.Root, name string, write func(io.Writer) error, options Op
 		err = root.Rename(temp, name)
 	}
 	if err != nil {
-		return errors.Join(err, root.Remove(temp))
+		return named(errors.Join(err, root.Remove(temp)), temp, root, name)
 	}
 	return syncDir(root, dir)
+}
+
+// named gives a failure on the temporary file the name of the real one. The random
+// name means nothing to a user, and would make each repetition look like news.
+func named(err error, temp string, root *os.Root, name string) error {
+	target := filepath.Join(root.Name(), name)
+	if e, ok := errors.AsType[*fs.PathError](err); ok && filepath.Base(e.Path) == filepath.Base(temp) {
+		return &fs.PathError{Op: "write", Path: target, Err: e.Err}
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok && e.Old == temp {
+		return &fs.PathError{Op: "write", Path: target, Err: e.Err}
+	}
+	return err
 }
 
 func syncDir(root *os.Root, name string) error {

@@ -38,8 +38,9 @@ var ErrDamaged = errors.New("the journal is damaged")
 type Journal struct {
 	path   string
 	values map[string]string
-	size   int64 // of the file, as we have written it
-	room   int   // how much may be appended before the file is written anew
+	ours   fs.FileInfo // the file, which may be closed after a failure
+	size   int64       // of that file, as we have written it
+	room   int         // how much may be appended before the file is written anew
 
 	mu   sync.RWMutex // guards the variable; held exclusively to replace the file
 	file *os.File
@@ -165,7 +166,10 @@ func (j *Journal) rewrite() (err error) {
 	if err := durable.WriteFile(j.path, data); err != nil {
 		return err
 	}
-	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0); err == nil {
+	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0); err != nil {
+		return err
+	}
+	if j.ours, err = j.file.Stat(); err == nil {
 		j.size, j.room = int64(len(data)), 256<<10+len(record)
 	}
 	return err
@@ -188,20 +192,19 @@ func (j *Journal) Commit(changes map[string]string) error {
 	if j.room -= len(record); j.room < 0 {
 		return j.rewrite()
 	}
-	_, err := j.file.Write(seal(record))
-	j.size += int64(len(record))
+	n, err := j.file.Write(seal(record))
+	j.size += int64(n)
 	if err != nil {
 		j.room = -1 // nothing may follow a torn record
 	}
 	return err
 }
 
-// Verify reports whether the file is as the last commit left it. Copying another
+// Verify reports whether the file is as the last commit left it, even one that failed. Copying another
 // folder over this one changes it, and the next commit then writes it anew.
 func (j *Journal) Verify() (intact bool) {
 	there, err := os.Stat(j.path)
-	ours, failure := j.file.Stat()
-	if err != nil || failure != nil || !os.SameFile(there, ours) || there.Size() != j.size {
+	if err != nil || !os.SameFile(there, j.ours) || there.Size() != j.size {
 		j.room = -1
 		return false
 	}

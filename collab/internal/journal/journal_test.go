@@ -95,6 +95,28 @@ func TestAJournalThatWasCopiedOverIsWrittenAnew(t *testing.T) {
 	}
 }
 
+// Or else a full disk would pause the folder, as if another had been copied over it.
+func TestAJournalThatCannotBeWrittenIsStillIntact(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "state")
+	must(t, os.Mkdir(dir, 0o777))
+	j, err := Create(filepath.Join(dir, "journal"), map[string]string{"a": "one"}, nil)
+	must(t, err)
+	must(t, j.file.Close())
+	if j.Commit(map[string]string{"b": "two"}) == nil || !j.Verify() {
+		t.Error("appending did not fail, or its failure looks like a copy")
+	}
+	must(t, os.Rename(dir, dir+".away"))
+	err = j.Commit(nil)
+	must(t, os.Rename(dir+".away", dir))
+	if err == nil || !j.Verify() {
+		t.Error("writing anew did not fail, or its failure looks like a copy")
+	}
+	must(t, errors.Join(j.Commit(nil), j.Close()))
+	if got, err := Read(j.path); err != nil || !maps.Equal(got, map[string]string{"a": "one", "b": "two"}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestFileStaysSmall(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "journal")
 	j, err := Create(path, map[string]string{}, nil)
