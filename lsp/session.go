@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"go.lsp.dev/protocol"
 	"go.uber.org/zap"
 
 	collab "github.com/codevs-lang/codevs/collab/client"
@@ -28,6 +27,7 @@ type sessions struct {
 	home    collab.Home
 	off     error // why there is no home
 	local   *local.Relays
+	repeats repeatFilter
 
 	wake     chan struct{}
 	stirred  chan struct{} // the status may have changed
@@ -233,7 +233,7 @@ func (s *sessions) run(ctx context.Context) {
 		}
 		for text, looks := range lasting {
 			if looks == looksToTell {
-				s.client.showMessage(protocol.MessageTypeWarning, "codevs: this editor is not in the shared session: "+text)
+				s.tell(collab.Notice{Text: "this editor is not in the shared session: " + text, Warning: true})
 			}
 		}
 		faults = lasting

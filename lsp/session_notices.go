@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.lsp.dev/protocol"
 
@@ -130,5 +133,28 @@ func (s *sessions) tell(n collab.Notice) {
 	if n.Warning {
 		level = protocol.MessageTypeWarning
 	}
-	s.client.showMessage(level, "codevs: "+n.Text)
+	if !n.Warning || s.repeats.isNews(n.Text, time.Now()) {
+		s.client.showMessage(level, "codevs: "+n.Text)
+	}
+}
+
+// A repeatFilter keeps a failure that is being retried to one pop-up. Its memory is
+// short, so that a user who does the same thing again is warned again.
+type repeatFilter struct {
+	mu   sync.Mutex
+	seen map[string]time.Time
+}
+
+const repeatPause = 5 * time.Second
+
+func (f *repeatFilter) isNews(text string, now time.Time) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.seen == nil {
+		f.seen = map[string]time.Time{}
+	}
+	maps.DeleteFunc(f.seen, func(_ string, last time.Time) bool { return now.Sub(last) >= repeatPause })
+	_, repeated := f.seen[text]
+	f.seen[text] = now
+	return !repeated
 }
