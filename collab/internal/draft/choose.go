@@ -51,12 +51,33 @@ func (t *trials) choose(parts []*part) {
 		return passed
 	}
 	try(parts...)
+	hopeless := t.hopeless(rest[:min(len(rest), maxSecondChances)])
 	limit := t.count + maxSecondChances
+	alone := func(p *part) bool {
+		if hopeless[p] != nil {
+			limit-- // it has had its chance
+			return false
+		}
+		return try(p)
+	}
 	for i := 0; i < len(rest) && t.count < limit; i++ {
-		if len(parts) > 1 && try(rest[i]) || len(rest) > 2 && len(rest) <= few && try(slices.Delete(slices.Clone(rest), i, i+1)...) {
+		if len(parts) > 1 && alone(rest[i]) || len(rest) > 2 && len(rest) <= few && try(slices.Delete(slices.Clone(rest), i, i+1)...) {
 			i = -1
 		}
 	}
+}
+
+// hopeless returns those of many parts that have a fault whichever of the others
+// go with them. That takes far fewer trials than one for each. It takes no part.
+func (t *trials) hopeless(group []*part) map[*part]*fault {
+	if len(group) <= few {
+		return nil
+	}
+	found := t.causes(group, t.with(group, func(int) bool { return true }))
+	for _, p := range group {
+		p.taken = false
+	}
+	return found
 }
 
 // purge takes what it can of group, on top of the parts that are taken, and reports whether that is any.

@@ -47,14 +47,14 @@ func (r breakage) work(t testing.TB, n int, apart bool) (master *tree.Tree, work
 }
 
 func TestManyCulpritsTakeFewTrials(t *testing.T) {
-	const n = 40
+	const n = 100
 	for _, r := range breakages {
 		master, work := r.work(t, n, false)
 		f := newFile(master.File(work[0].ID), work[0])
 		trials := &trials{checker: checker.New(), master: master, files: []*file{f}}
 		trials.choose(trials.fitting())
 		drafts := f.drafts()
-		if len(drafts) != n || trials.count > n+20 { // each draft has a second chance
+		if len(drafts) != n || trials.count > 40 {
 			t.Fatalf("%s: %d drafts after %d trials", r.name, len(drafts), trials.count)
 		}
 		for i, d := range drafts {
@@ -66,10 +66,23 @@ func TestManyCulpritsTakeFewTrials(t *testing.T) {
 	}
 }
 
+func TestAnInnocentAmongManyCulpritsIsShared(t *testing.T) {
+	var before, local string
+	for i := range 2 * few {
+		before += fmt.Sprintf("atomic A%d { in x }\n", i)
+		local += fmt.Sprintf("atomic A%d { in x, x }\n", i)
+	}
+	innocent := []string{"  part gate", "  out more\n  part gate"}
+	got, drafts := split(t, texts{"a.devs": before + start}, texts{"a.devs": local + with(append(innocent, "out pass", "out done")...)})
+	if got["a.devs"] != before+with(innocent...) || len(drafts) != 2*few+1 {
+		t.Errorf("%d drafts, and the master\n%s", len(drafts), got["a.devs"])
+	}
+}
+
 func BenchmarkSplit(b *testing.B) {
 	for _, r := range breakages {
 		for _, layout := range []string{"one file", "many files"} {
-			for _, n := range []int{500, 5000} {
+			for _, n := range []int{50, 500} {
 				b.Run(fmt.Sprint(r.name, "/", layout, "/", n), func(b *testing.B) {
 					master, work := r.work(b, n, layout == "many files")
 					for b.Loop() {
