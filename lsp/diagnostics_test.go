@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -111,6 +112,13 @@ func TestFormsOfChange(t *testing.T) {
 	if related := e.Published("a.devs").Diagnostics[0].RelatedInformation; len(related) != 1 || related[0].Location.Range.Start.Line != 0 {
 		t.Errorf("related information is %+v", related)
 	}
+	// From last to first, as "replace all" sends them, and then in the text that those have made.
+	at := func(line, from, to int, text string) string {
+		return fmt.Sprintf(`{"range": {"start": {"line": %d, "character": %d}, "end": {"line": %[1]d, "character": %[3]d}}, "text": %q}`, line, from, to, text)
+	}
+	change(`[{"text": "atomic A {}\natomic A {}\natomic A {}"}]`)
+	change("[" + strings.Join([]string{at(2, 7, 8, "C"), at(1, 7, 8, "B"), at(0, 7, 8, "Z {}\natomic Long"), at(1, 7, 11, "C"), at(0, 99, 99, "\n")}, ",") + "]")
+	e.WantFaults("a.devs:5 duplicate-name")
 }
 
 func TestChangesOnDisk(t *testing.T) {

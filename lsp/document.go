@@ -71,21 +71,32 @@ func (s *server) didChange(params *didChangeParams) error {
 	}
 	doc := *before
 	doc.version = params.TextDocument.Version
-	edits := make([]source.Edit, len(params.Changes))
+	// Each change refers to the result of the one before. But one that lies before that
+	// has the same place in the older text, so "replace all" makes the new text only once.
+	edits, applied := make([]source.Edit, len(params.Changes)), 0
 	for i, change := range params.Changes {
-		span := source.Span{End: len(doc.text.Text)}
-		if r := change.Range; r != nil {
-			start, end := s.client.offset(doc.text, r.Start), s.client.offset(doc.text, r.End)
-			span = source.Span{Start: min(start, end), End: max(start, end)}
+		span := s.changedSpan(doc.text, change.Range)
+		if i > 0 && span.End >= edits[i-1].Span.Start {
+			doc.text, applied = source.NewFile(doc.path, source.Apply(doc.text.Text, edits[applied:i]...)), i
+			span = s.changedSpan(doc.text, change.Range)
 		}
 		edits[i] = source.Edit{Span: span, Text: change.Text}
-		doc.text = source.NewFile(doc.path, source.Apply(doc.text.Text, edits[i]))
 	}
+	doc.text = source.NewFile(doc.path, source.Apply(doc.text.Text, edits[applied:]...))
 	s.documents[documentKey(doc.uri)] = &doc
 	for _, o := range s.observers {
 		o.changed(&doc, edits)
 	}
 	return nil
+}
+
+// changedSpan returns the span of a change, which without a range is the whole text.
+func (s *server) changedSpan(text *source.File, r *protocol.Range) source.Span {
+	if r == nil {
+		return source.Span{End: len(text.Text)}
+	}
+	start, end := s.client.offset(text, r.Start), s.client.offset(text, r.End)
+	return source.Span{Start: min(start, end), End: max(start, end)}
 }
 
 func (s *server) didSave(params *documentParams) error {

@@ -231,3 +231,22 @@ func TestEditBetweenCarriageReturnAndLineFeed(t *testing.T) {
 		t.Errorf("got %q for %q", p.shared, p.text)
 	}
 }
+
+func TestManyEditsInOneReport(t *testing.T) {
+	for seed := range uint64(300) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		raw := strings.Repeat([]string{"aaa\n", "aaa\r\n"}[seed%2], 12)
+		together, apart := New(0, raw, source.Bytes), New(0, raw, source.Bytes)
+		var edits []source.Edit
+		var want ot.Op
+		for range 8 { // in any order, so that some runs go backwards
+			at := source.NewFile("", raw).Offset(source.Position{Line: r.IntN(12), Column: r.IntN(4)}, source.Bytes)
+			e := source.Edit{Span: source.Span{Start: at, End: at}, Text: "a"} // no difference of two texts finds its place
+			raw, edits = source.Apply(raw, e), append(edits, e)
+			want = ot.Compose(want, apart.Changed(0, raw, []source.Edit{e}))
+		}
+		if got := together.Changed(1, raw, edits); !slices.Equal(got, want) {
+			t.Fatalf("%v gives %v, want %v", edits, got, want)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package buffer
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/codevs-lang/codevs/collab/internal/ot"
@@ -94,21 +95,35 @@ func (b *Buffer) apply(text string, edits []Edit) string {
 // either side of edits to raw. It follows the edits where it can, because no
 // diff knows which of two equal letters was typed.
 func normalizeEdits(raw, before, after string, edits []source.Edit) (op ot.Op) {
-	for i, e := range edits {
-		gone, come := tree.Normalize(raw[e.Span.Start:e.Span.End]), tree.Normalize(e.Text)
-		start := e.Span.Start - strings.Count(raw[:e.Span.Start], "\r\n")
-		// A formatter, or an editor that reports whole texts, replaces much more than it changes.
-		parts := ot.Diff(gone, come).Edits()
-		for j := range parts {
-			parts[j].Span = parts[j].Span.Shift(start)
+	for len(edits) > 0 {
+		// "Replace all" reports its edits from last to first, so that they all refer to one text.
+		n := 1
+		for n < len(edits) && edits[n].Span.End < edits[n-1].Span.Start {
+			n++
 		}
-		op = ot.Compose(op, ot.FromEdits(parts))
-		if i < len(edits)-1 {
-			raw = source.Apply(raw, e)
+		op = ot.Compose(op, normalizeRun(raw, edits[:n]))
+		if n < len(edits) {
+			raw = source.Apply(raw, edits[:n]...)
 		}
+		edits = edits[n:]
 	}
 	if got, err := op.Apply(before); err != nil || got != after {
 		return ot.Diff(before, after) // an edit joined a CR to an LF, or the like
 	}
 	return op
+}
+
+// normalizeRun returns the Op for edits of raw that do not touch, and come from last to first.
+func normalizeRun(raw string, edits []source.Edit) ot.Op {
+	var all []source.Edit
+	counted, returns := 0, 0 // the CRs that normalizing drops before an offset
+	for _, e := range slices.Backward(edits) {
+		returns += strings.Count(raw[max(counted-1, 0):e.Span.Start], "\r\n")
+		counted = e.Span.Start
+		// A formatter, or an editor that reports whole texts, replaces much more than it changes.
+		for _, part := range ot.Diff(tree.Normalize(raw[e.Span.Start:e.Span.End]), tree.Normalize(e.Text)).Edits() {
+			all = append(all, source.Edit{Span: part.Span.Shift(e.Span.Start - returns), Text: part.Text})
+		}
+	}
+	return ot.FromEdits(all)
 }
