@@ -86,6 +86,15 @@ func named(err error, temp string, root *os.Root, name string) error {
 	return err
 }
 
+// SyncDir makes the names in a folder outlive a power cut.
+func SyncDir(path string) error {
+	root, err := os.OpenRoot(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(syncDir(root, "."), root.Close())
+}
+
 func syncDir(root *os.Root, name string) error {
 	if runtime.GOOS == "windows" {
 		return nil // it cannot, and logs renames itself

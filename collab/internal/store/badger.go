@@ -7,27 +7,22 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"sync"
 
-	"github.com/dgraph-io/badger/v4"
+	"github.com/codevs-lang/codevs/collab/internal/lsm"
 )
 
-// Badger is a [Store] in a folder, for one relay at a time.
+// Badger is a [Store] in a folder, for one relay at a time. Its files are those of a Badger database.
 type Badger struct {
 	badgerReader
 	dir    *folder
-	log    logSyncer // the committer's own
+	db     *lsm.DB
 	writes chan *write
 	done   chan struct{}     // closed when the committer has ended
 	heads  map[string]uint64 // of some logs; the committer's own
-
-	reopening sync.RWMutex // guards db, which the committer alone replaces
-	db        *badger.DB
 }
 
-// The first byte of a key says what it holds.
+// The first byte of a key says what it holds. The database keeps "c" for itself.
 const (
-	keyCommits  = "c" // how many transactions there have been
 	keyRecord   = "r" // + table, key
 	keyHead     = "h" // + session: the number of its last step
 	keyStep     = "l" // + session, number: a value
@@ -51,7 +46,7 @@ func number(n uint64) []byte { return binary.BigEndian.AppendUint64(nil, n) }
 
 // Swap implements [Store].
 func (b *Badger) Swap(_ context.Context, swaps ...Swap) error {
-	w := &write{check: func(txn *badger.Txn) error {
+	w := &write{check: func(txn getter) error {
 		for _, s := range swaps {
 			if v, err := getRecord(txn, s.Table, s.Key); err != nil {
 				return err
@@ -77,7 +72,7 @@ func (b *Badger) Swap(_ context.Context, swaps ...Swap) error {
 func (b *Badger) Append(_ context.Context, session string, head uint64, steps [][]byte) error {
 	for len(steps) > 0 {
 		expected := head
-		w := &write{check: func(txn *badger.Txn) error { return b.moveHead(txn, session, expected, head) }}
+		w := &write{check: func(txn getter) error { return b.moveHead(txn, session, expected, head) }}
 		for ; len(steps) > 0 && w.size < chunkSize; steps = steps[1:] {
 			v, err := b.pack(steps[0])
 			if err != nil {
@@ -95,7 +90,7 @@ func (b *Badger) Append(_ context.Context, session string, head uint64, steps []
 }
 
 // moveHead is the check of an append. It spares a busy log a lookup for each.
-func (b *Badger) moveHead(txn *badger.Txn, session string, from, to uint64) (err error) {
+func (b *Badger) moveHead(txn getter, session string, from, to uint64) (err error) {
 	head, known := b.heads[session]
 	if !known {
 		head, err = getNumber(txn, key(keyHead, session))
@@ -119,10 +114,10 @@ func (b *Badger) SaveSnapshot(_ context.Context, session string, seq uint64, sta
 		return err
 	}
 	var old []byte
-	w := &write{check: func(txn *badger.Txn) (err error) {
+	w := &write{check: func(txn getter) (err error) {
 		head, err := getNumber(txn, key(keyHead, session))
 		if err == nil {
-			old, err = get(txn, key(keySnapshot, session))
+			old, err = txn.Get(key(keySnapshot, session))
 		}
 		if err == nil && head == 0 || len(old) >= 8 && binary.BigEndian.Uint64(old) >= seq {
 			return ErrConflict
@@ -142,17 +137,17 @@ func (b *Badger) SaveSnapshot(_ context.Context, session string, seq uint64, sta
 
 // Drop implements [Store].
 func (b *Badger) Drop(_ context.Context, session string) error {
-	return b.view(func(txn *badger.Txn) error {
+	return b.view(func(txn *lsm.Snapshot) error {
 		head, err := getNumber(txn, key(keyHead, session))
 		if err != nil {
 			return err
 		}
-		snapshot, err := get(txn, key(keySnapshot, session))
+		snapshot, err := txn.Get(key(keySnapshot, session))
 		if err != nil {
 			return err
 		}
 		// The head goes first: without it, what a crash leaves is never read.
-		w := &write{check: func(*badger.Txn) error {
+		w := &write{check: func(getter) error {
 			delete(b.heads, session)
 			return nil
 		}}
@@ -164,7 +159,7 @@ func (b *Badger) Drop(_ context.Context, session string) error {
 		for head > 0 && err == nil {
 			w = new(write)
 			for n := 0; head > 0 && n < pageSteps; n, head = n+1, head-1 {
-				v, err := get(txn, stepKey(session, head))
+				v, err := txn.Get(stepKey(session, head))
 				if err == nil {
 					err = b.discard(v)
 				}

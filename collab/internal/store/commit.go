@@ -7,38 +7,26 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4"
+	"github.com/codevs-lang/codevs/collab/internal/lsm"
 )
 
-// A transaction holds 1.2 MB, and Badger does not report a failure to sync
-// values that it keeps apart from their keys. So large values go in chunks,
-// and a batch stops growing at this size too.
+// Large values go in chunks, so that other writes need not wait for the whole
+// of one. A batch stops growing at this size too.
 const chunkSize = 128 << 10
 
 // A write is a part of a transaction that is made whole, or not at all.
 type write struct {
-	check        func(*badger.Txn) error // may be nil; sees the writes before it
-	keys, values [][]byte                // a nil value deletes
+	check        func(getter) error // may be nil; sees the writes before it
+	keys, values [][]byte           // a nil value deletes
 	size         int
 	err          error
 	done         chan struct{}
 }
 
 func (w *write) set(key, value []byte) {
-	const overhead = 128 // keeps a batch within Badger's limit on entries as well
+	const overhead = 128 // about what an entry takes in memory
 	w.keys, w.values = append(w.keys, key), append(w.values, value)
 	w.size += len(key) + len(value) + overhead
-}
-
-func (w *write) addTo(txn *badger.Txn) (err error) {
-	for i := 0; i < len(w.keys) && err == nil; i++ {
-		if w.values[i] == nil {
-			err = txn.Delete(w.keys[i])
-		} else {
-			err = txn.Set(w.keys[i], w.values[i])
-		}
-	}
-	return err
 }
 
 // commit returns when w is on the disk.
@@ -50,8 +38,8 @@ func (b *Badger) commit(w *write) error {
 }
 
 // commitAll puts all writes that are waiting into one transaction, and so
-// behind one sync. Badger would sync for each.
-func (b *Badger) commitAll(commits uint64) {
+// behind one sync.
+func (b *Badger) commitAll() {
 	defer close(b.done)
 	for first := range b.writes {
 		runtime.Gosched() // those that are ready join in, as a sync costs as much as many writes
@@ -60,14 +48,8 @@ func (b *Badger) commitAll(commits uint64) {
 			w := <-b.writes
 			batch, size = append(batch, w), size+w.size
 		}
-		err := b.commitBatch(batch, commits+1)
-		if err == nil {
-			err = b.log.sync()
-		}
-		if err == nil {
-			commits++
-			err = b.dir.markCommits(commits)
-		} else {
+		err := b.commitBatch(batch)
+		if err != nil {
 			clear(b.heads)
 		}
 		for _, w := range batch {
@@ -79,23 +61,25 @@ func (b *Badger) commitAll(commits uint64) {
 	}
 }
 
-func (b *Badger) commitBatch(batch []*write, commits uint64) error {
-	if err := b.makeWritable(); err != nil {
+func (b *Badger) commitBatch(batch []*write) error {
+	if err := b.dir.checkSpace(); err != nil {
 		return err
 	}
-	return b.db.Update(func(txn *badger.Txn) error {
-		for _, w := range batch {
-			if w.check != nil {
-				if w.err = w.check(txn); w.err != nil {
-					continue
-				}
-			}
-			if err := w.addTo(txn); err != nil {
-				return err
-			}
+	base := b.db.Snapshot()
+	defer base.Release()
+	changes := lsm.NewBatch(base)
+	for _, w := range batch {
+		if w.check != nil {
+			w.err = w.check(changes)
 		}
-		return txn.Set([]byte(keyCommits), number(commits))
-	})
+		for i := 0; i < len(w.keys) && w.err == nil; i++ {
+			changes.Set(w.keys[i], w.values[i])
+		}
+	}
+	if err := b.db.Commit(changes); err != nil {
+		return noteFull(err)
+	}
+	return noteFull(b.dir.markCommits(b.db.Commits()))
 }
 
 // A packed value is a checksum of the data, a count of chunks, and then the
@@ -135,7 +119,7 @@ func (b *Badger) pack(data []byte) ([]byte, error) {
 	return packed, nil
 }
 
-func unpack(txn *badger.Txn, packed []byte) ([]byte, error) {
+func unpack(txn getter, packed []byte) ([]byte, error) {
 	if len(packed) < packedHeader {
 		return nil, ErrDamaged
 	}
@@ -144,7 +128,7 @@ func unpack(txn *badger.Txn, packed []byte) ([]byte, error) {
 		data = packed[packedHeader:]
 	}
 	for i := range chunks(packed) {
-		chunk, err := get(txn, chunkKey(packed, i))
+		chunk, err := txn.Get(chunkKey(packed, i))
 		if err != nil {
 			return nil, err
 		} else if chunk == nil {

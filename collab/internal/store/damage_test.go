@@ -14,8 +14,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/dgraph-io/badger/v4/options"
 )
 
 // An image is the files of a store, by path.
@@ -143,27 +141,6 @@ func openDamaged(t *testing.T, files image) {
 	}
 	if !reflect.DeepEqual(readImage(t, dir), files) {
 		t.Errorf("what was left has been changed: %v", err)
-	}
-}
-
-func TestATableIsCheckedThroughout(t *testing.T) {
-	whole := samples(t)["closed"]["badger/000001.sst"]
-	name := filepath.Join(t.TempDir(), "000001.sst")
-	passed := 0
-	for at := range whole {
-		if at%7 != 0 && at < len(whole)-32 { // the end is what Badger trusts most
-			continue
-		}
-		for _, bad := range [][]byte{flip(whole, at), whole[:at]} {
-			must(t, os.WriteFile(name, bad, 0o600))
-			if _, err := checkTable(name, options.Snappy); !errors.Is(err, ErrDamaged) {
-				passed++
-			}
-		}
-	}
-	// A flip can leave a block that unpacks to the same bytes.
-	if passed > len(whole)/200 {
-		t.Errorf("%d kinds of damage to %d bytes have passed", passed, len(whole))
 	}
 }
 

@@ -10,18 +10,14 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/dgraph-io/badger/v4"
 	"github.com/gofrs/flock"
 
 	"github.com/codevs-lang/codevs/collab/internal/durable"
 )
 
-// reserve is the free space below which writes are refused. Badger maps its
-// files into memory, and dies of SIGBUS if the disk cannot back them.
+// reserve is the free space below which writes are refused. It leaves room to merge
+// tables, which gives back the space of what was deleted.
 const reserve = 128 << 20
-
-// roomToClose is enough for the tables that Badger writes as it closes.
-const roomToClose = 32 << 20
 
 const formatFile = "format"
 
@@ -29,8 +25,8 @@ const formatFile = "format"
 type folder struct {
 	path string
 	lock *flock.Flock
-	// mark counts the commits a second time, because Badger cuts a damaged
-	// log short without a word. It is not synced, so it may lag but never leads.
+	// mark counts the commits a second time, because a damaged log looks
+	// like one that ends early. It is not synced, so it may lag but never leads.
 	mark *os.File
 	free func(path string) (uint64, error)
 }
@@ -72,9 +68,12 @@ func checkFormat(dir string) error {
 	return err
 }
 
-func (f *folder) hasDatabase() bool {
-	_, err := os.Stat(filepath.Join(f.badgerDir(), badger.ManifestFilename))
-	return err == nil
+// noteFull makes the system's error for a full disk a case of [ErrFull].
+func noteFull(err error) error {
+	if isDiskFull(err) {
+		return fmt.Errorf("%w: %w", ErrFull, err)
+	}
+	return err
 }
 
 func (f *folder) checkSpace() error {

@@ -36,18 +36,17 @@ func OpenToRead(ctx context.Context, url, dir string) (s Store, err error) {
 	if url != "" {
 		s, err = connectPostgres(ctx, url, false)
 	} else if _, err = os.Stat(filepath.Join(dir, formatFile)); errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s holds no relay's data", dir)
+		err = errNoData(dir)
 	} else {
-		s, err = openBadger(dir, func(string) (uint64, error) { return 0, nil })
-	}
-	if errors.Is(err, ErrFull) { // the relay ended before it had made its database
-		err = fmt.Errorf("%s holds no relay's data", dir)
+		s, err = readBadger(dir)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return finished(ctx, s)
 }
+
+func errNoData(dir string) error { return fmt.Errorf("%s holds no relay's data", dir) }
 
 func finished(ctx context.Context, s Store) (Store, error) {
 	mark, err := s.Get(ctx, tableRestore, keyRestore)

@@ -1,6 +1,14 @@
 package store
 
-import "golang.org/x/sys/windows"
+import (
+	"errors"
+
+	"golang.org/x/sys/windows"
+)
+
+func isDiskFull(err error) bool {
+	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
+}
 
 func freeSpace(path string) (free uint64, err error) {
 	name, err := windows.UTF16PtrFromString(path)

@@ -7,18 +7,24 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/codevs-lang/codevs/collab/internal/lsm"
 )
 
 // Errors that callers act on.
 var (
 	ErrConflict = errors.New("someone else wrote first")
 	ErrFull     = errors.New("the disk is nearly full")
-	ErrDamaged  = errors.New("the store is damaged")
+	ErrDamaged  = lsm.ErrDamaged
 	ErrInUse    = errors.New("another relay is using")
 )
 
 // format names the layout of a store, and of what the relay keeps in it.
 const format = "codevs store 1"
+
+func damaged(where string, cause any) error {
+	return fmt.Errorf("%w: %s: %v", ErrDamaged, where, cause)
+}
 
 func errFormat(where, found string) error {
 	if !strings.HasPrefix(found, "codevs store ") {
@@ -48,8 +54,9 @@ type Reader interface {
 }
 
 // A Store is safe for concurrent use. When a write returns nil it has reached
-// the disk. After an error other than [ErrConflict] or [ErrFull] it may have,
-// or not. Every write compares first, so several relays can use one that is [Shared].
+// the disk, and no read returns what has not. After an error other than [ErrConflict]
+// a write may have been made, or not. Every write compares first, so several relays
+// can use one that is [Shared].
 type Store interface {
 	Reader
 	// View calls read with the store as it is at one moment, while writes go on.
