@@ -16,6 +16,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"github.com/codevs-lang/codevs/collab/internal/durable"
 	"github.com/codevs-lang/codevs/collab/internal/ot"
@@ -42,8 +43,12 @@ type Journal struct {
 	size   int64       // of that file, as we have written it
 	room   int         // how much may be appended before the file is written anew
 
-	mu   sync.RWMutex // guards the variable; held exclusively to replace the file
+	// mu is held to replace the file, and through a sync: of two at once, only one would learn of a failure.
+	mu   sync.Mutex
 	file *os.File
+	// failure is that of a write or a sync, until the file has been written anew. Linux may
+	// drop the pages that it could not write, so a later sync of the same file proves nothing.
+	failure atomic.Pointer[error]
 }
 
 // Read returns the map in the file at path, which is empty if there is no
@@ -161,22 +166,32 @@ func (j *Journal) rewrite() (err error) {
 	if j.file != nil {
 		_ = j.file.Close() // Windows replaces no open file; all that it held is written below
 	}
-	j.file, j.room = nil, -1
+	j.file = nil
 	data := append(fmt.Appendf(nil, "%s%d\n", magic, version), seal(record)...)
 	if err := durable.WriteFile(j.path, data); err != nil {
-		return err
+		return j.note(err)
 	}
 	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0); err != nil {
-		return err
+		return j.note(err)
 	}
-	if j.ours, err = j.file.Stat(); err == nil {
-		j.size, j.room = int64(len(data)), 256<<10+len(record)
+	if j.ours, err = j.file.Stat(); err != nil {
+		return j.note(err)
+	}
+	j.size, j.room = int64(len(data)), 256<<10+len(record)
+	j.failure.Store(nil)
+	return nil
+}
+
+// note remembers a failure, and returns it.
+func (j *Journal) note(err error) error {
+	if err != nil {
+		j.failure.Store(&err)
 	}
 	return err
 }
 
 // Commit sets keys, and removes those whose value is empty. The commit outlives
-// the process at once, and the machine after [Journal.Sync]. If it fails, the
+// the process at once, and the machine after [Journal.Sync]. If either fails, the
 // next commit makes up for it.
 func (j *Journal) Commit(changes map[string]string) error {
 	record := make([]byte, recordHeader, 256)
@@ -186,6 +201,9 @@ func (j *Journal) Commit(changes map[string]string) error {
 			set(j.values, key, value)
 		}
 	}
+	if j.failure.Load() != nil { // nothing may follow a record that is torn or lost
+		return j.rewrite()
+	}
 	if len(record) == recordHeader && j.room >= 0 {
 		return nil
 	}
@@ -194,10 +212,7 @@ func (j *Journal) Commit(changes map[string]string) error {
 	}
 	n, err := j.file.Write(seal(record))
 	j.size += int64(n)
-	if err != nil {
-		j.room = -1 // nothing may follow a torn record
-	}
-	return err
+	return j.note(err)
 }
 
 // Verify reports whether the file is as the last commit left it, even one that failed. Copying another
@@ -211,12 +226,23 @@ func (j *Journal) Verify() (intact bool) {
 	return true
 }
 
-// Sync returns when the commits so far have reached the disk.
+// Sync returns when the commits so far have reached the disk. After a
+// failure it fails too, until a commit has written the file anew.
 func (j *Journal) Sync() error {
-	j.mu.RLock()
-	defer j.mu.RUnlock()
-	return j.file.Sync()
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if failure := j.failure.Load(); failure != nil {
+		return *failure
+	}
+	return j.note(j.file.Sync())
 }
 
 // Close syncs and closes the file.
-func (j *Journal) Close() error { return errors.Join(j.Sync(), j.file.Close()) }
+func (j *Journal) Close() error {
+	if j.Sync() != nil {
+		if err := j.rewrite(); err != nil {
+			return err
+		}
+	}
+	return j.file.Close()
+}

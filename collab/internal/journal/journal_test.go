@@ -133,3 +133,29 @@ func TestFileStaysSmall(t *testing.T) {
 		t.Errorf("the file has %d bytes, and a text of %d", info.Size(), len(got["text"]))
 	}
 }
+
+func TestAFailedSyncIsNotForgotten(t *testing.T) {
+	for name, goOn := range map[string]func(*Journal) error{
+		"a commit": func(j *Journal) error { return errors.Join(j.Commit(nil), j.Sync()) },
+		"closing":  (*Journal).Close,
+	} {
+		path := filepath.Join(t.TempDir(), "journal")
+		j, err := Create(path, map[string]string{}, nil)
+		must(t, err)
+		reader, lossy, err := os.Pipe() // it takes a write, and fails the sync
+		must(t, err)
+		file := j.file
+		j.file = lossy
+		must(t, errors.Join(j.Commit(map[string]string{"text": "typed"}), reader.Close()))
+		first := j.Sync()
+		j.file = file
+		if second := j.Sync(); first == nil || second == nil {
+			t.Errorf("the syncs gave %v and %v", first, second)
+		}
+		must(t, errors.Join(goOn(j), lossy.Close()))
+		if got, err := Read(path); err != nil || got["text"] != "typed" {
+			t.Errorf("after %s it holds %q, %v", name, got, err)
+		}
+		_ = j.file.Close() // it may be closed already
+	}
+}
