@@ -17,7 +17,7 @@ VERSION :=
 TARGETS :=
 
 .PHONY: build install dist vsix test test-vscode lint fuzz soak bench bench-relay
-.PHONY: neovim emacs tmux git postgres nginx
+.PHONY: neovim emacs tmux git postgres nginx pgbouncer strace
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/codevs
@@ -35,7 +35,7 @@ vsix: $(NODE_MODULES)
 	mv bin/vsix/*.vsix bin/codevs.vsix
 	rm -r bin/vsix
 
-test: git lint test-vscode postgres nginx
+test: git lint test-vscode postgres nginx pgbouncer strace
 	go test -race ./...
 
 # ONLY picks tests by their titles.
@@ -114,6 +114,13 @@ postgres:
 # The tests start their own. Debian starts one as a service too, which nobody has asked for.
 nginx:
 	$(call debian,command -v nginx || test -x /usr/sbin/nginx,nginx-light,&& $(SUDO) service nginx stop && $(SUDO) update-rc.d nginx disable)
+
+pgbouncer:
+	$(call debian,command -v pgbouncer || test -x /usr/sbin/pgbouncer,pgbouncer,&& $(SUDO) service pgbouncer stop && $(SUDO) update-rc.d pgbouncer disable)
+
+# It makes a relay's syncs fail.
+strace:
+	$(call debian,test "$$(uname -s)" != Linux || command -v strace,strace)
 
 $(NODE_MODULES): editor-ext/package-lock.json
 	cd editor-ext && npm ci

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -71,13 +72,15 @@ type process struct {
 	kill       func() // as kill -9 does
 }
 
-func launch(t *testing.T, config relay.Config) *process {
+// launch starts a relay, through another program if a command for that is given.
+func launch(t *testing.T, config relay.Config, through ...string) *process {
 	config.Listen = cmp.Or(config.Listen, "127.0.0.1:0")
 	settings, err := json.Marshal(config)
 	must(t, err)
 	self, err := os.Executable()
 	must(t, err)
-	cmd := exec.Command(self)
+	command := slices.Concat(through, []string{self})
+	cmd := exec.Command(command[0], command[1:]...)
 	var complaints strings.Builder
 	cmd.Env, cmd.Stderr = append(os.Environ(), relayVariable+"="+string(settings)), &complaints
 	_, inErr := cmd.StdinPipe()
@@ -95,9 +98,9 @@ func launch(t *testing.T, config relay.Config) *process {
 }
 
 // start returns a relay that listens.
-func start(t *testing.T, config relay.Config) *process {
+func start(t *testing.T, config relay.Config, through ...string) *process {
 	t.Helper()
-	p := launch(t, config)
+	p := launch(t, config, through...)
 	line, err := p.output.ReadString('\n')
 	must(t, err)
 	p.url, p.admin, _ = strings.Cut(strings.TrimSpace(line), " ")
