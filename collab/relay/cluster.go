@@ -65,6 +65,9 @@ func newCluster(r *Relay, db store.Store) *cluster {
 	if !ok {
 		return nil
 	}
+	for _, warning := range shared.Warnings() {
+		r.log.Warn(warning)
+	}
 	return &cluster{
 		relay: r, store: shared, id: tree.NewID(), accountsChanged: make(chan struct{}, 1),
 		silent: map[string]int{}, guests: map[string]map[string]*hint{},

@@ -35,22 +35,36 @@ func Start(t testing.TB) *Server {
 	if len(installed) == 0 {
 		t.Skip("PostgreSQL is not installed; make test installs it")
 	}
+	initdb, err := filepath.EvalSymlinks(installed[len(installed)-1]) // the other programs are beside the real one
+	must(t, err)
+	s := newServer(t, filepath.Dir(initdb))
+	run(t, s.command(t, "initdb", "--no-sync", "--username=codevs", "--auth=trust", "--encoding=UTF8", "--no-locale"))
+	s.Resume(t)
+	return s
+}
+
+// newServer returns one with an empty folder and a free port.
+func newServer(t testing.TB, bin string) *Server {
+	t.Helper()
 	dir, err := os.MkdirTemp("", "postgres") // t.TempDir is closed to the user that it runs as
 	must(t, err)
-	s := &Server{bin: filepath.Dir(installed[len(installed)-1]), dir: dir}
+	s := &Server{bin: bin, dir: dir}
 	t.Cleanup(func() {
 		s.Stop()
 		must(t, os.RemoveAll(dir))
 	})
-	if output, err := s.command(t, "initdb", "--no-sync", "--username=codevs", "--auth=trust", "--encoding=UTF8", "--no-locale").CombinedOutput(); err != nil {
-		t.Fatalf("initdb: %v\n%s", err, output)
-	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	s.port = listener.Addr().(*net.TCPAddr).Port
 	must(t, listener.Close())
-	s.Resume(t)
 	return s
+}
+
+func run(t testing.TB, cmd *exec.Cmd) {
+	t.Helper()
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", cmd.Path, err, output)
+	}
 }
 
 func must(t testing.TB, err error) {
@@ -71,6 +85,12 @@ func (s *Server) command(t testing.TB, name string, args ...string) *exec.Cmd {
 func (s *Server) Resume(t testing.TB) {
 	t.Helper()
 	cmd := s.command(t, "postgres", "-h", "127.0.0.1", "-p", strconv.Itoa(s.port), "-k", "", "-c", "max_connections=200", "-c", "shared_buffers=32MB")
+	s.serve(t, cmd, "ready to accept")
+}
+
+// serve starts cmd, and returns when it has logged that it is ready.
+func (s *Server) serve(t testing.TB, cmd *exec.Cmd, ready string) {
+	t.Helper()
 	log, err := cmd.StderrPipe()
 	must(t, cmp.Or(err, cmd.Start()))
 	ended := make(chan struct{})
@@ -80,7 +100,6 @@ func (s *Server) Resume(t testing.TB) {
 		_ = cmd.Wait() // it reports the signal
 	}
 	var said strings.Builder
-	const ready = "ready to accept connections"
 	for lines := bufio.NewScanner(log); !strings.Contains(said.String(), ready) && lines.Scan(); {
 		fmt.Fprintln(&said, lines.Text())
 	}
@@ -89,7 +108,7 @@ func (s *Server) Resume(t testing.TB) {
 		close(ended)
 	}()
 	if !strings.Contains(said.String(), ready) {
-		t.Fatalf("PostgreSQL did not start:\n%s", &said)
+		t.Fatalf("%s did not start:\n%s", cmd.Path, &said)
 	}
 }
 
@@ -108,11 +127,21 @@ func (s *Server) Restart(t testing.TB) {
 	s.Resume(t)
 }
 
+func (s *Server) url() string {
+	return fmt.Sprintf("postgres://codevs@127.0.0.1:%d/postgres?sslmode=disable", s.port)
+}
+
+// Reach returns the URL of a schema on s, given its URL on the server that s copies or pools.
+func (s *Server) Reach(url string) string {
+	_, settings, _ := strings.Cut(url, "&")
+	return s.url() + "&" + settings
+}
+
 // Fresh returns the URL of a new, empty schema.
 func (s *Server) Fresh(t testing.TB) string {
 	t.Helper()
 	name := "s" + strings.ToLower(rand.Text())
-	url := fmt.Sprintf("postgres://codevs@127.0.0.1:%d/postgres?sslmode=disable&search_path=%s", s.port, name)
+	url := s.url() + "&search_path=" + name
 	Exec(t, url, "create schema "+name)
 	return url
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -17,10 +16,11 @@ import (
 
 // Postgres is a [Shared] store in the first schema of a database's search path.
 type Postgres struct {
-	postgresReader
-	pool    *pgxpool.Pool
-	channel string // of the hints
-	outbox  *outbox
+	confirmed confirmations
+	warnings  []string
+	pool      *pgxpool.Pool
+	channel   string // of the hints
+	outbox    *outbox
 }
 
 const schema = `
@@ -52,29 +52,19 @@ func OpenPostgres(ctx context.Context, url string) (*Postgres, error) {
 }
 
 func connectPostgres(ctx context.Context, url string, create bool) (*Postgres, error) {
-	if !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
-		return nil, errors.New("the store's URL starts with postgres://") // it is not quoted, as it may hold a password
+	config, err := poolConfig(url)
+	if err != nil {
+		return nil, err
 	}
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil || strings.Contains(config.ConnConfig.Host+config.ConnConfig.Database, "@") { // errors would quote the password's end as those
-		return nil, errors.New("the store's URL is malformed; escape any of @ / : ? # % in its password")
-	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = 16 // PostgreSQL syncs the commits of several connections together
-	}
-	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		// An acknowledged step is on the disk, whatever the server's default. Its other settings are stricter.
-		_, err := conn.Exec(ctx, `select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'`)
-		return err
-	}
-	config.ConnConfig.ConnectTimeout = cmp.Or(config.ConnConfig.ConnectTimeout, 5*time.Second)
-	config.ConnConfig.RuntimeParams["default_transaction_isolation"] = "read committed" // in which a rival's write is a conflict, not an error
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	p := &Postgres{postgresReader: postgresReader{pool}, pool: pool}
-	if err := p.transact(ctx, func(ctx context.Context, tx pgx.Tx) error { return p.prepare(ctx, tx, create) }); err != nil {
+	p := &Postgres{pool: pool}
+	if p.warnings, err = inspect(ctx, pool); err == nil {
+		err = p.transact(ctx, func(ctx context.Context, tx pgx.Tx) error { return p.prepare(ctx, tx, create) })
+	}
+	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("open the store: %w", err)
 	}
@@ -135,17 +125,19 @@ func translate(err error) error {
 }
 
 func (p *Postgres) transact(ctx context.Context, f func(context.Context, pgx.Tx) error) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	return translate(pgx.BeginFunc(ctx, p.pool, func(tx pgx.Tx) error { return f(ctx, tx) }))
+	return p.write(ctx, func(ctx context.Context, conn *pgx.Conn) error {
+		return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return f(ctx, tx) })
+	})
 }
 
-// exec returns how many rows a statement wrote.
-func (p *Postgres) exec(ctx context.Context, sql string, args ...any) (int64, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	tag, err := p.pool.Exec(ctx, sql, args...)
-	return tag.RowsAffected(), translate(err)
+// exec returns how many rows a statement wrote or returned.
+func (p *Postgres) exec(ctx context.Context, sql string, args ...any) (rows int64, err error) {
+	err = p.write(ctx, func(ctx context.Context, conn *pgx.Conn) error {
+		tag, err := conn.Exec(ctx, sql, args...)
+		rows = tag.RowsAffected()
+		return err
+	})
+	return rows, err
 }
 
 // Swap implements [Store].
@@ -162,6 +154,8 @@ func (p *Postgres) Swap(ctx context.Context, swaps ...Swap) error {
 			case err != nil:
 			case !bytes.Equal(old, s.Old):
 				err = ErrConflict
+			case s.New == nil && old == nil: // the commit that removed it may not be safe
+				_, err = tx.Exec(ctx, awaitStandby)
 			case s.New == nil:
 				_, err = tx.Exec(ctx, `delete from codevs_records where name = $1 and key = $2`, s.Table, s.Key)
 			default:
@@ -192,10 +186,11 @@ func (p *Postgres) Append(ctx context.Context, session string, head uint64, step
 	added, err := p.exec(ctx, `with moved as (`+move+` returning session)
 		insert into codevs_steps select session, $2 + n, step from moved, unnest($3::bytea[]) with ordinality as added (step, n)`,
 		session, head, values)
-	if err == nil && added == 0 {
-		return ErrConflict
+	if err != nil || added == 0 {
+		return cmp.Or(err, ErrConflict)
 	}
-	return err
+	p.confirmed.add(session, head+uint64(len(steps)))
+	return nil
 }
 
 // SaveSnapshot implements [Store].
@@ -209,5 +204,8 @@ func (p *Postgres) SaveSnapshot(ctx context.Context, session string, seq uint64,
 // Drop implements [Store].
 func (p *Postgres) Drop(ctx context.Context, session string) error {
 	_, err := p.exec(ctx, `with gone as (delete from codevs_logs where session = $1) delete from codevs_steps where session = $1`, session)
-	return err
+	if err != nil {
+		return err
+	}
+	return p.confirm(ctx) // there may have been nothing left to delete
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// A postgresReader reads through the pool, or in one transaction.
+// A postgresReader reads through the pool, or in one transaction. What it returns may not be safe yet.
 type postgresReader struct {
 	from interface {
 		Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
@@ -19,6 +19,9 @@ type postgresReader struct {
 func (p *Postgres) View(ctx context.Context, read func(Reader) error) error {
 	return pgx.BeginTxFunc(ctx, p.pool, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error {
 		if _, err := tx.Exec(ctx, `select`); err != nil { // the moment is that of the first statement
+			return err
+		}
+		if err := p.confirm(ctx); err != nil {
 			return err
 		}
 		return read(postgresReader{tx})

@@ -48,7 +48,7 @@ func TestPostgres(t *testing.T) {
 		if _, err := OpenPostgres(t.Context(), url); err == nil || !strings.Contains(err.Error(), "use a newer codevs") {
 			t.Errorf("got %v", err)
 		}
-		if found, err := p.names(t.Context(), `select format from codevs_format`); strings.Join(found, ",") != "codevs store 2" {
+		if found, err := (postgresReader{p.pool}).names(t.Context(), `select format from codevs_format`); strings.Join(found, ",") != "codevs store 2" {
 			t.Errorf("it was changed to %q, %v", found, err)
 		}
 	})
@@ -106,4 +106,7 @@ func TestPostgres(t *testing.T) {
 		listening.Wait()
 		must(t, errors.Join(teller.Close(), listener.Close(), other.Close()))
 	})
+
+	t.Run("through PgBouncer", func(t *testing.T) { testPgBouncer(t, server) })
+	t.Run("with a synchronous standby", func(t *testing.T) { testStandby(t, server) }) // last, as it stops the server
 }

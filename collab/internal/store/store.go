@@ -90,6 +90,8 @@ type Shared interface {
 	// Listen calls heard with each hint until ctx ends. It calls lapsed first, and
 	// again whenever it may have missed some.
 	Listen(ctx context.Context, heard func(hint string), lapsed func())
+	// Warnings returns the server's settings that an operator should know about.
+	Warnings() []string
 }
 
 // A Swap replaces a record, provided that it still is Old. Nil stands for no record.
