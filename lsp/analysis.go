@@ -136,7 +136,7 @@ func (a *analysis) check(ctx context.Context, interruptible bool) (finished bool
 	if interruptible {
 		interrupt = cancel
 	}
-	a.tasks.check(interrupt, func() { snapshot, changed, err = a.project.CheckContext(ctx) })
+	a.tasks.check(interrupt, func() { snapshot, changed, err = a.project.CheckLoaded(ctx) })
 	if err != nil {
 		return false
 	}

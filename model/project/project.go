@@ -146,15 +146,15 @@ func (p *Project) Check() (snapshot *check.Snapshot, changed []string) {
 	if p.workspace == nil {
 		return check.Once(p.inputs()...), nil
 	}
-	snapshot, changed, _ = p.CheckContext(context.Background()) // which never ends
+	p.Load()
+	snapshot, changed, _ = p.CheckLoaded(context.Background()) // which never ends
 	return snapshot, changed
 }
 
-// CheckContext is like Check, but ends early with ctx, and the next check does
-// what is left. Directly after [Project.Load], it may run beside calls of
-// [Project.Shown] and [Project.Name].
-func (p *Project) CheckContext(ctx context.Context) (snapshot *check.Snapshot, changed []string, err error) {
-	p.Load()
+// CheckLoaded is like Check, for the text of the last [Project.Load]. It ends early
+// with ctx, and the next check does what is left. [Project.Shown] and
+// [Project.Name] may be called while it runs.
+func (p *Project) CheckLoaded(ctx context.Context) (snapshot *check.Snapshot, changed []string, err error) {
 	snapshot, changed, err = p.workspace.UpdateContext(ctx)
 	if err != nil {
 		return nil, nil, err
