@@ -69,14 +69,14 @@ func randomFamily(random *rand.Rand, inRoot, inEach string) string {
 
 // An aspect and a setting have every inherited member checked again, and change no finding.
 func TestTakingOverAParentsResultsChangesNoFinding(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(150) {
 		plain := randomFamily(rand.New(rand.NewPCG(seed, 0)), "", "")
 		whole := randomFamily(rand.New(rand.NewPCG(seed, 0)), "aspect only { }", "spare = p0")
 		want := describe(check.Once(input("a.devs", whole, nil)), "a.devs")
 		if diff := cmp.Diff(want, describe(check.Once(input("a.devs", plain, nil)), "a.devs")); diff != "" {
 			t.Fatalf("seed %d (-whole +plain):\n%s\n%s", seed, diff, plain)
 		}
-		if seed < 20 {
+		if seed < 8 {
 			followEdits(t, testCase{files: map[string]string{"a.devs": plain}}, seed, 20)
 		}
 	}

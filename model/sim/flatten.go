@@ -117,7 +117,7 @@ func (f *flattener) fits() error {
 		return f.refusal(check.Place{}, "%s has more than the limit of %d parts and couplings", f.Name, limit)
 	}
 	if limit := cmp.Or(f.config.Memory, DefaultMemory); f.held > limit {
-		return f.refusal(check.Place{}, "the parameters of the parts of %s take more than the limit of %d MiB", f.Name, limit>>20)
+		return f.refusal(check.Place{}, "the parameters of the parts of %s are past the limit on memory, which is %d MiB", f.Name, limit>>20)
 	}
 	if f.ports > most || f.states > most || f.details > most {
 		return f.refusal(check.Place{}, "%s has more than %d ports or states", f.Name, most)

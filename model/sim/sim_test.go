@@ -140,7 +140,7 @@ coupled Top { part a: A[100000](id = %s) }`
 	if _, err := Compile(load(t, "a.devs", fmt.Sprintf(text, "1")), top, config); err != nil {
 		t.Errorf("parts that share their parameters: %v", err)
 	}
-	if _, err := Compile(load(t, "a.devs", fmt.Sprintf(text, "index")), top, config); err == nil || !strings.Contains(err.Error(), "more than the limit of 1 MiB") {
+	if _, err := Compile(load(t, "a.devs", fmt.Sprintf(text, "index")), top, config); err == nil || !strings.Contains(err.Error(), "limit on memory, which is 1 MiB") {
 		t.Errorf("parts that each have a copy: %v", err)
 	}
 }
