@@ -60,8 +60,8 @@ func TestOtherFilesAreRefreshed(t *testing.T) {
 		config := fake.Config{Handle: got.handle}
 		must(t, protocol.Unmarshal([]byte(`{"workspace": `+offered+`}`), &config.Capabilities))
 		e := start(t, config, "a.devs", "const a = 1\n", "b.devs", "const b = a\n")
-		e.Settle()
 		e.Open("b.devs")
+		e.Settle()
 
 		// In neither case do the diagnostics of b.devs change, but only its hint.
 		e.WriteFile("a.tmp", "const a = 1.5\n")
