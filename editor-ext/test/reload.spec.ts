@@ -47,7 +47,7 @@ async function share(code: Workbench): Promise<string> {
   return code.page.evaluate(() => navigator.clipboard.readText());
 }
 
-test("with Auto Save off, no reload, revert or save loses work", async ({ code: ana, guest: ben }, info) => {
+test("with Auto Save off, no reload, revert or save loses work", async ({ host: ana, guest: ben }, info) => {
   const both = (check: (code: Workbench) => Promise<unknown>) => Promise.all([ana, ben].map(check));
   const picture = (name: string) => ben.page.screenshot({ path: info.outputPath(`${name}.png`) });
   for (const code of [ana, ben]) {
@@ -171,7 +171,7 @@ const terminals = [
   },
 ];
 
-test("Neovim and Emacs edit notes live, and answer a pause", async ({ code, scratch }, info) => {
+test("Neovim and Emacs edit notes live, and answer a pause", async ({ host: code, scratch }, info) => {
   code.write(file, shop);
   code.write(notes, "first\nsecond\n");
   await code.start(file);

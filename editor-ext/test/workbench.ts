@@ -120,7 +120,7 @@ export class Workbench {
   }
 }
 
-export const test = base.extend<{ code: Workbench; guest: Workbench; relay: Relay }, { scratch: string; codeServer: CodeServer }>({
+export const test = base.extend<{ code: Workbench; host: Workbench; guest: Workbench; relay: Relay }, { scratch: string; codeServer: CodeServer }>({
   scratch: [
     // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern to find dependencies
     async ({}, use) => {
@@ -141,6 +141,13 @@ export const test = base.extend<{ code: Workbench; guest: Workbench; relay: Rela
   code: async ({ page, scratch, codeServer }, use) => {
     const folder = path.join(fs.mkdtempSync(path.join(scratch, "test-")), "models");
     await use(new Workbench(page, codeServer.url, folder));
+  },
+  // Like `code`, but with no login and no relay left from an earlier test.
+  host: async ({ page, scratch }, use) => {
+    const home = fs.mkdtempSync(path.join(scratch, "host-"));
+    const server = await startCodeServer(home);
+    await use(new Workbench(page, server.url, path.join(home, "models")));
+    await server.stop();
   },
   // Somebody else's VS Code, with a profile and logins of its own.
   guest: async ({ browser, scratch, viewport }, use) => {
