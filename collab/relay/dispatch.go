@@ -10,6 +10,7 @@ import (
 	"go.lsp.dev/jsonrpc2"
 	"go.uber.org/zap"
 
+	"github.com/codevs-lang/codevs/collab/internal/history"
 	"github.com/codevs-lang/codevs/collab/internal/tree"
 	"github.com/codevs-lang/codevs/collab/internal/wire"
 )
@@ -22,6 +23,9 @@ func (p *peer) handle(_ context.Context, req *jsonrpc2.Request) (any, error) {
 	result, err := p.call(req)
 	if err == nil {
 		err = p.line.promise(filesIn(result)...)
+	}
+	if err == nil {
+		err = p.line.promiseBytes(int64(history.AnswerSize(result)))
 	}
 	if err != nil {
 		return nil, p.explain(req, err)

@@ -208,6 +208,10 @@ func (l *line) promise(lists ...[]tree.File) error {
 	for _, file := range slices.Concat(lists...) {
 		size += int64(len(file.Text))
 	}
+	return l.promiseBytes(size)
+}
+
+func (l *line) promiseBytes(size int64) error {
 	if size <= smallMessage {
 		return nil
 	}

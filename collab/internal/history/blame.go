@@ -73,8 +73,13 @@ func (h *History) Blame(name string) (wire.Blame, error) {
 		return wire.Blame{}, err
 	}
 	blame, n, at := wire.Blame{File: t.File.Path}, 0, 0
+	size := 0
 	for line := range strings.Lines(t.File.Text) {
 		if by := h.lines[t.File.ID][n]; at < t.Span.End && at+len(line) > t.Span.Start {
+			size += lineBytes + len(line)
+			if size > h.budget.answer {
+				return wire.Blame{}, refuse("the blame of %.100q is larger than the relay's limit of %d MiB for one answer; ask for one model", name, h.budget.answer>>20)
+			}
 			blame.Lines = append(blame.Lines, wire.Line{Line: n + 1, Seq: by.seq, Author: by.author, Time: by.time, Text: strings.TrimSuffix(line, "\n")})
 		}
 		n, at = n+1, at+len(line)

@@ -31,15 +31,23 @@ type decl struct {
 type parser map[tree.ID]*syntax.File
 
 func (p parser) parse(id tree.ID, text *source.File) *syntax.File {
-	const most = 16
+	const most, mostBytes = 16, 2 << 20
 	parsed := syntax.Parse(text, p[id])
-	if p[id] == nil && len(p) == most {
+	if p[id] == nil && len(p) == most || p.size() > mostBytes {
 		clear(p)
 	}
 	if p != nil {
 		p[id] = parsed
 	}
 	return parsed
+}
+
+// size returns the length of the texts that are remembered.
+func (p parser) size() (size int) {
+	for _, parsed := range p {
+		size += len(parsed.Source.Text)
+	}
+	return size
 }
 
 // declarations parses files, broken or not. Macros stay unexpanded, so that a
@@ -89,8 +97,11 @@ func (d decl) documented() source.Span {
 }
 
 // named returns the declarations that a name, or a full name, stands for.
-func named(files []tree.File, name string) []decl {
-	return slices.DeleteFunc(parser(nil).declarations(files...), func(d decl) bool { return d.Name.Name != name && d.fullName() != name })
+func named(files []tree.File, name string) (found []decl) {
+	for _, f := range files { // one at a time, so that only the trees with a match stay in memory
+		found = append(found, slices.DeleteFunc(parser(nil).declarations(f), func(d decl) bool { return d.Name.Name != name && d.fullName() != name })...)
+	}
+	return found
 }
 
 // A Target is a file, or a declaration in one.

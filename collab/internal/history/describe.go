@@ -95,9 +95,9 @@ func (s *description) say(d decl, text string) {
 
 // Describe says what happened to files, in model terms where it can. Of text
 // that does not parse it claims no more than that it was edited.
-func Describe(pairs []Pair) []Change { return describe(nil, pairs) }
+func Describe(pairs []Pair) []Change { return describe(parser(nil).declarations, pairs) }
 
-func describe(parser parser, pairs []Pair) []Change {
+func describe(declarations func(...tree.File) []decl, pairs []Pair) []Change {
 	s := description{renames: renames{}, explained: map[tree.ID]bool{}}
 	var before, after []decl
 	earlier, later := map[tree.ID]tree.File{}, map[tree.ID]tree.File{} // the other side of each file
@@ -110,7 +110,7 @@ func describe(parser parser, pairs []Pair) []Change {
 		case p.Before.Path != p.After.Path:
 			s.changes = append(s.changes, Change{Text: "renamed " + p.Before.Path + " to " + p.After.Path})
 		}
-		before, after = append(before, parser.declarations(p.Before)...), append(after, parser.declarations(p.After)...)
+		before, after = append(before, declarations(p.Before)...), append(after, declarations(p.After)...)
 		later[p.Before.ID], earlier[p.After.ID] = p.After, p.Before
 	}
 	gone, fresh := s.compareAll(before, after)

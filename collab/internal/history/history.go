@@ -36,6 +36,9 @@ type History struct {
 
 	checkpoints [][]tree.File // the files after step 0, spacing, 2 × spacing…
 	spacing     uint64
+
+	budget     budget
+	entryBytes int
 }
 
 type entry struct {
@@ -46,13 +49,14 @@ type entry struct {
 	// as they are after step upTo. It is nil for a step that was not typed.
 	undo map[tree.ID]ot.Op
 	upTo uint64
+	size int // as counted in entryBytes
 }
 
 // New returns the history of a log, of which it has read nothing yet.
 func New(read Reader) *History {
 	return &History{
 		read: read, files: new(tree.Tree), typing: map[string]*entry{}, baselines: map[string]uint64{},
-		parser: parser{}, lines: map[tree.ID][]*stamp{}, checkpoints: [][]tree.File{nil}, spacing: firstSpacing,
+		parser: parser{}, lines: map[tree.ID][]*stamp{}, checkpoints: [][]tree.File{nil}, spacing: firstSpacing, budget: defaultBudget,
 	}
 }
 
@@ -78,6 +82,9 @@ func (h *History) replay(after, last uint64, apply func(wire.Step) error) error 
 }
 
 func (h *History) add(step wire.Step) error {
+	if h.entryBytes > h.budget.entries {
+		return refuse("the session's history takes more than the relay's limit of %d MiB; codevs session log --raw still lists its steps", h.budget.entries>>20)
+	}
 	typed := step.Typed && !slices.ContainsFunc(step.Changes, func(c tree.Change) bool { return c.Delete || c.Path != "" })
 	for author, e := range h.typing {
 		own := author == step.Author
@@ -105,13 +112,15 @@ func (h *History) add(step wire.Step) error {
 	e := &entry{Entry: wire.Entry{Seq: step.Seq, Author: step.Author, Time: step.Time, Summary: step.Summary}, began: step.Time}
 	if typed {
 		e = h.addTyping(e, step.Changes, pairs)
-	} else if e.changes = describe(h.parser, pairs); step.Act == nil && step.Operation == "" && len(e.changes) > 0 {
+	} else if e.changes = h.describe(pairs); step.Act == nil && step.Operation == "" && len(e.changes) > 0 {
 		e.Summary = Summarize(e.changes)
 	}
 	if step.Act != nil && step.Act.Baseline != "" {
 		h.baselines[step.Act.Baseline] = step.Seq
 	}
 	h.entryOf = append(h.entryOf, e)
+	h.entryBytes += stepBytes
+	h.weigh(e)
 	h.checkpoint()
 	return nil
 }
@@ -170,8 +179,9 @@ func inverse(op ot.Op, text string) ot.Op {
 // describeTyping brings an entry that may have grown up to date.
 func (h *History) describeTyping(e *entry) {
 	if e.upTo != h.head() {
-		e.upTo, e.changes = h.head(), describe(h.parser, Pairs(e.typedIn(h.files)))
+		e.upTo, e.changes = h.head(), h.describe(Pairs(e.typedIn(h.files)))
 		e.Summary = cmp.Or(Summarize(e.changes), "typed, and took it back")
+		h.weigh(e)
 	}
 }
 
@@ -190,7 +200,8 @@ func (h *History) checkpoint() {
 	if h.head()%h.spacing != 0 {
 		return
 	}
-	if h.checkpoints = append(h.checkpoints, h.files.Files()); len(h.checkpoints) > maxCheckpoints {
+	h.checkpoints = append(h.checkpoints, h.files.Files())
+	for len(h.checkpoints) > maxCheckpoints || checkpointBytes(h.checkpoints) > h.budget.checkpoints {
 		var kept [][]tree.File
 		for i := 0; i < len(h.checkpoints); i += 2 {
 			kept = append(kept, h.checkpoints[i])
@@ -239,7 +250,7 @@ func (h *History) Entries(model string) (entries []wire.Entry, err error) {
 	for _, e := range h.typing {
 		h.describeTyping(e)
 	}
-	names := map[string]bool{model: true}
+	names, size := map[string]bool{model: true}, 0
 	for i, e := range slices.Backward(h.entryOf) {
 		if e.Seq != uint64(i)+1 {
 			continue
@@ -255,6 +266,10 @@ func (h *History) Entries(model string) (entries []wire.Entry, err error) {
 			if told.Summary = Summarize(own); len(own) == 0 {
 				continue
 			}
+		}
+		size += lineBytes + len(told.Summary)
+		if size > h.budget.answer {
+			return nil, refuse("the log is larger than the relay's limit of %d MiB for one answer; use --model or --raw", h.budget.answer>>20)
 		}
 		entries = append(entries, told)
 	}
