@@ -15,6 +15,8 @@ import (
 	"testing"
 
 	"github.com/coder/websocket"
+
+	"github.com/codevs-lang/codevs/collab/client"
 )
 
 func TestRelayStopsOnSIGTERM(t *testing.T) {
@@ -87,5 +89,15 @@ func TestTheUnitsCommand(t *testing.T) {
 	cmd, flags, err := newRootCommand().Find(strings.Fields(string(regexp.MustCompile(`ExecStart=\S+(.*)`).FindSubmatch(unit)[1])))
 	if err = errors.Join(err, cmd.ParseFlags(flags)); err != nil || cmd.Name() != "relay" {
 		t.Errorf("%s: %v", cmd.Name(), err)
+	}
+}
+
+func TestTheListNamesADamagedSession(t *testing.T) {
+	whole, damaged := client.Membership{ID: "A", Role: "viewer"}, client.Membership{Relay: "http://relay", ID: "B", Name: "(damaged)"}
+	if err := damagedSessions([]client.Membership{whole}); err != nil {
+		t.Error(err)
+	}
+	if err := damagedSessions([]client.Membership{whole, damaged}); err == nil || !strings.HasPrefix(err.Error(), "session B on http://relay is damaged") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -56,8 +56,10 @@ func newListCommand() *cobra.Command {
 	}
 	cmd := &cobra.Command{Use: "list", Short: "List your sessions", Example: "  codevs session list"}
 	relay := cmd.Flags().String("relay", "", "only those on the relay at this `URL` (default: all that you are logged in to)")
-	return homeReport(cmd, func(home client.Home) (list, error) {
+	var damage error
+	homeReport(cmd, func(home client.Home) (list, error) {
 		all, err := memberships(cmd, home, *relay)
+		damage = damagedSessions(all)
 		return list{all}, err
 	}, func(w io.Writer, l list) {
 		table(w, l.Sessions, func(m client.Membership) []string {
@@ -68,6 +70,24 @@ func newListCommand() *cobra.Command {
 			return []string{m.Name, m.Role, state, m.Relay, m.ID}
 		})
 	})
+	report := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := report(cmd, args); err != nil || damage == nil {
+			return err
+		}
+		return wanting(damage)
+	}
+	return cmd
+}
+
+// damagedSessions names those that their relay cannot read, and so lists without a role.
+func damagedSessions(all []client.Membership) (err error) {
+	for _, m := range all {
+		if m.Role == "" {
+			err = errors.Join(err, fmt.Errorf("session %s on %s is damaged; ask the relay's operator to run codevs relay verify", m.ID, m.Relay))
+		}
+	}
+	return err
 }
 
 // chosenSession returns the session with a name or an ID, or for "" the current folder's.

@@ -43,7 +43,6 @@ func (a *audit) add(e backup.Entry) error {
 	if a.master == nil || e.Key != a.session {
 		a.begin(e.Key)
 	}
-	a.Steps++
 	var r record
 	err := wire.Unmarshal(e.Value, &r)
 	if err == nil {
@@ -52,6 +51,7 @@ func (a *audit) add(e backup.Entry) error {
 	if err != nil {
 		return fmt.Errorf("%w: step %d of session %s (%s): %w", a.damage, a.master.at.Seq+1, e.Key, a.master.name, err)
 	}
+	a.Steps++
 	return nil
 }
 
@@ -133,13 +133,13 @@ func walkTable(ctx context.Context, db store.Reader, table string, use func(back
 func walkLog(ctx context.Context, db store.Reader, session string, use func(backup.Entry) error) error {
 	for after := uint64(0); ctx.Err() == nil; {
 		page, err := db.Steps(ctx, session, after)
-		if len(page) == 0 || err != nil {
-			return err
-		}
-		for _, step := range page {
+		for _, step := range page { // after an error, those before the damage
 			if err := use(backup.Entry{Key: session, Value: step}); err != nil {
 				return err
 			}
+		}
+		if len(page) == 0 || err != nil {
+			return err
 		}
 		after += uint64(len(page))
 	}

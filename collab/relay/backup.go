@@ -3,8 +3,10 @@ package relay
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -17,11 +19,12 @@ import (
 
 // Backup writes the store that config names as it is at one moment, while relays
 // go on using it. It replays every log, so that what it has written can be restored.
+// A damaged log is written as far as it is whole. The error then names it, and says that there is a backup.
 func Backup(ctx context.Context, config Config, w io.Writer) (Summary, error) {
 	return errandBackup.run(ctx, config, w)
 }
 
-// BackupFile is [Backup] into a file that only its owner can read. If it fails, the file stays as it was.
+// BackupFile is [Backup] into a file that only its owner can read. If no backup is written, the file stays as it was.
 func BackupFile(ctx context.Context, config Config, path string) (summary Summary, err error) {
 	if info, err := os.Stat(path); err == nil && !project.IsFile(info.Mode()) {
 		return summary, fmt.Errorf("%s is not a file; name one, or - for standard output", path)
@@ -29,25 +32,77 @@ func BackupFile(ctx context.Context, config Config, path string) (summary Summar
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
+	var gaps error
 	err = durable.StreamFile(path, func(w io.Writer) (err error) {
 		summary, err = Backup(ctx, config, w)
+		if !errors.As(err, new(partial)) {
+			return err
+		}
+		gaps = err
+		kept, err := keepOlder(path)
+		if kept != "" {
+			gaps = fmt.Errorf("%w\nan earlier backup, which may have what is missing, is kept as %s", gaps, kept)
+		}
 		return err
 	})
-	return summary, err
+	return summary, cmp.Or(err, gaps)
 }
 
+// keepOlder gives the backup at path a second name, and returns that, or "" if there is no backup.
+// One that is kept already stays, as the file at path then has the same gaps.
+func keepOlder(path string) (string, error) {
+	kept := path + ".before-damage"
+	if _, err := os.Stat(kept); err == nil {
+		return kept, nil
+	}
+	err := os.Link(path, kept)
+	if err != nil { // not every disk has links
+		err = os.Rename(path, kept)
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", nil
+	}
+	return kept, err
+}
+
+// A partial is the damage that a backup was written in spite of.
+type partial struct{ error }
+
+func (p partial) Unwrap() error { return p.error }
+
+// backUpStore fails for a damaged record, since a relay without its accounts or its key is of no use.
 func backUpStore(ctx context.Context, db store.Store, w io.Writer) (Summary, error) {
 	a := audit{damage: store.ErrDamaged}
-	if err := db.Audit(ctx); err != nil {
-		return a.Summary, err
+	damage := db.Audit(ctx)
+	if damage != nil && !IsDamage(damage) {
+		return a.Summary, damage
 	}
 	err := db.View(ctx, func(db store.Reader) error {
 		return backup.Write(w, func(write func(backup.Entry) error) error {
-			add := func(e backup.Entry) error { return cmp.Or(a.add(e), write(e)) }
-			return walk(ctx, db, add, func(session string) error { return walkLog(ctx, db, session, add) })
+			add := func(e backup.Entry) error {
+				if err := a.add(e); err != nil {
+					return err
+				}
+				return write(e)
+			}
+			return walk(ctx, db, add, func(session string) error {
+				before := a.Steps
+				err := walkLog(ctx, db, session, add)
+				if !IsDamage(err) {
+					return err
+				}
+				if a.Steps > before {
+					err = fmt.Errorf("%w; session %q is whole up to step %d", err, a.master.name, a.Steps-before)
+				}
+				damage = errors.Join(damage, err)
+				return nil
+			})
 		})
 	})
-	return a.Summary, err
+	if err != nil || damage == nil {
+		return a.Summary, errors.Join(damage, err)
+	}
+	return a.Summary, partial{fmt.Errorf("%w\nthe backup was written all the same: it has every other session, and each damaged one as far as it is whole", damage)}
 }
 
 // Restore fills the empty store that config names from a backup. No relay opens

@@ -91,6 +91,31 @@ func testUpkeep(t *testing.T, fresh func() Config) {
 		wantDamage(t, err, "step 3 of session "+other)
 	})
 
+	t.Run("a damaged session does not fail the backup or the list of the others", func(t *testing.T) {
+		s := &site{TB: t, config: restored(t), token: source.token, session: source.session}
+		s.config.Listen = "127.0.0.1:0"
+		s.start()
+		must(t, s.store.Append(t.Context(), other, 2, [][]byte{[]byte("{")}))
+		path := filepath.Join(t.TempDir(), "backup")
+		must(t, os.WriteFile(path, file, 0o600))
+		for _, next := range []func(){s.stop, s.start} { // by the relay, and without it
+			_, err := BackupFile(t.Context(), s.config, path)
+			wantDamage(t, err, "step 3 of session "+other, `"test" is whole up to step 2`, "was written", path+".before-damage")
+			next()
+		}
+		var listed []wire.Session
+		must(t, s.dial(s.token).call(wire.MethodList, nil, &listed))
+		if len(listed) != 2 || listed[0] != (wire.Session{ID: other, Name: "(damaged)"}) || listed[1].Role != wire.Host {
+			t.Errorf("listed %+v", listed)
+		}
+		older, olderErr := os.ReadFile(path + ".before-damage")
+		newer, err := os.ReadFile(path)
+		must(t, errors.Join(olderErr, err))
+		if held, err := Restore(t.Context(), fresh(), bytes.NewReader(newer)); err != nil || held != (Summary{1, 2, 5}) || !bytes.Equal(older, file) {
+			t.Errorf("it holds %+v, %v; or the older one is lost", held, err)
+		}
+	})
+
 	if source.config.Store == "" {
 		return
 	}

@@ -33,6 +33,7 @@ type reply struct {
 	Summary Summary
 	Failure string
 	Damage  bool
+	Partial bool // the output is a backup all the same
 }
 
 // A damageReport is the text of another process's error that [IsDamage].
@@ -75,6 +76,8 @@ func (e errand) ask(ctx context.Context, dir string, output io.Writer) (Summary,
 		var r reply
 		switch err = replies.Decode(&r); {
 		case err != nil:
+		case r.Partial:
+			return r.Summary, partial{damageReport(r.Failure)}
 		case r.Damage:
 			return r.Summary, damageReport(r.Failure)
 		case r.Failure != "":
@@ -161,7 +164,7 @@ func (r *Relay) answerErrand(ctx context.Context, conn net.Conn) {
 	}
 	out := replier{gob.NewEncoder(conn)}
 	summary, err := e.do(ctx, r.store, out)
-	last := reply{Done: true, Summary: summary, Damage: IsDamage(err)}
+	last := reply{Done: true, Summary: summary, Damage: IsDamage(err), Partial: errors.As(err, new(partial))}
 	if err != nil {
 		last.Failure = err.Error()
 	}

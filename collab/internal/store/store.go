@@ -47,7 +47,7 @@ type Reader interface {
 	// Head returns the number of a log's last step, or 0 if there is no log.
 	Head(ctx context.Context, session string) (uint64, error)
 	// Steps returns one page of the steps that follow the number after. It is
-	// empty only at the end of the log.
+	// empty only at the end of the log. With [ErrDamaged] come the steps before the damage.
 	Steps(ctx context.Context, session string, after uint64) ([][]byte, error)
 	// Snapshot returns the latest state saved, or nil.
 	Snapshot(ctx context.Context, session string) ([]byte, error)
