@@ -70,7 +70,9 @@ func (s *session) once(author, id string, base uint64, add func(earlier [][]tree
 	case s.refused.has(id):
 		return refuse(true, errors.New("the step was refused before"))
 	}
-	if stale, err := add(earlier); err != nil {
+	if stale, err := add(earlier); s.master.preempted {
+		return wire.Verdict{}, errPreempted
+	} else if err != nil {
 		return refuse(stale, err)
 	}
 	steps, err := s.feed.decided(head)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/codevs-lang/codevs/collab/internal/checker"
+	"github.com/codevs-lang/codevs/model/source"
 )
 
 // maxCheckers bounds the views of one session that are kept checked.
@@ -32,11 +33,14 @@ func (m *master) fault(account string, before, after state) string {
 		views = append(views, nothing, everything)
 	}
 	for _, view := range views {
-		errs := m.models(after, view).Errors()
-		if len(errs) > 0 && before.files != nil {
-			errs = checker.Added(m.models(before, view).Errors(), errs)
+		var errs []source.Diagnostic
+		err := m.examine(after, view, func(models *checker.Checker) { errs = models.Errors() })
+		if err == nil && len(errs) > 0 && before.files != nil {
+			err = m.examine(before, view, func(models *checker.Checker) { errs = checker.Added(models.Errors(), errs) })
 		}
 		switch {
+		case err != nil:
+			return err.Error()
 		case len(errs) == 0:
 		case view == everything:
 			return "there is one in a sealed file, which you cannot read"

@@ -28,11 +28,26 @@ type histories struct {
 type keptHistory struct {
 	session string
 	account string // whose log it tells; "" while all have the same
+	size    int    // after its last answer; under histories.mu
 	mu      sync.Mutex
 	history *history.History
 }
 
-const maxHistories = 16
+const maxHistories, maxHistoryBytes = 16, 256 << 20
+
+// resize notes what a history holds, and drops those asked about longest ago until all fit.
+func (h *histories) resize(kept *keptHistory, size int) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	kept.size = size
+	total := 0
+	for i, k := range slices.Backward(h.recent) {
+		if total += k.size; total > maxHistoryBytes {
+			h.recent = slices.Delete(h.recent, 0, i+1)
+			return
+		}
+	}
+}
 
 // take removes and returns a history, if it is kept. The lock is held.
 func (h *histories) take(session, account string) (kept *keptHistory) {
@@ -69,17 +84,14 @@ func (h *histories) of(db store.Store, session, account string) *keptHistory {
 }
 
 // recall answers a member from the history, and gives ask the step that q names.
-func recall[T any](p *peer, q wire.Query, ask func(*history.History, uint64) (T, error)) (answer T, err error) {
-	var seq uint64
-	var account string
-	err = p.asMember(q.Session, func(s *session) error {
-		if seq = s.master.at.Seq; s.master.veiled {
-			account = p.account
-		}
-		return nil
-	})
+func recall[T any](ctx context.Context, p *peer, q wire.Query, ask func(*history.History, uint64) (T, error)) (answer T, err error) {
+	r, err := p.roster(ctx, q.Session)
 	if err != nil {
 		return answer, err
+	}
+	seq, account := r.Seq, ""
+	if r.veiled {
+		account = p.account
 	}
 	kept := p.relay.histories.of(p.relay.store, q.Session, account)
 	kept.mu.Lock()
@@ -96,26 +108,27 @@ func recall[T any](p *peer, q wire.Query, ask func(*history.History, uint64) (T,
 	if err == nil {
 		answer, err = ask(kept.history, seq)
 	}
+	p.relay.histories.resize(kept, kept.history.Size())
 	if errors.As(err, new(history.Refusal)) {
 		err = jsonrpc2.NewError(jsonrpc2.InvalidParams, err.Error())
 	}
 	return answer, err
 }
 
-func (p *peer) history(_ context.Context, q wire.Query) ([]wire.Entry, error) {
-	return recall(p, q, func(h *history.History, _ uint64) ([]wire.Entry, error) { return h.Entries(q.Target) })
+func (p *peer) history(ctx context.Context, q wire.Query) ([]wire.Entry, error) {
+	return recall(ctx, p, q, func(h *history.History, _ uint64) ([]wire.Entry, error) { return h.Entries(q.Target) })
 }
 
-func (p *peer) show(_ context.Context, q wire.Query) (wire.Shown, error) {
-	return recall(p, q, (*history.History).Show)
+func (p *peer) show(ctx context.Context, q wire.Query) (wire.Shown, error) {
+	return recall(ctx, p, q, (*history.History).Show)
 }
 
-func (p *peer) files(_ context.Context, q wire.Query) ([]tree.File, error) {
-	return recall(p, q, (*history.History).Files)
+func (p *peer) files(ctx context.Context, q wire.Query) ([]tree.File, error) {
+	return recall(ctx, p, q, (*history.History).Files)
 }
 
-func (p *peer) blame(_ context.Context, q wire.Query) (wire.Blame, error) {
-	return recall(p, q, func(h *history.History, _ uint64) (wire.Blame, error) { return h.Blame(q.Target) })
+func (p *peer) blame(ctx context.Context, q wire.Query) (wire.Blame, error) {
+	return recall(ctx, p, q, func(h *history.History, _ uint64) (wire.Blame, error) { return h.Blame(q.Target) })
 }
 
 // asEditor is atTurn for those who may change files.
@@ -129,9 +142,9 @@ func (p *peer) asEditor(id string, f func(*session) error) error {
 }
 
 // restore answers with the zero Entry if nothing differs.
-func (p *peer) restore(_ context.Context, q wire.Query) (made wire.Entry, err error) {
+func (p *peer) restore(ctx context.Context, q wire.Query) (made wire.Entry, err error) {
 	var from uint64
-	then, err := recall(p, q, func(h *history.History, seq uint64) ([]tree.File, error) {
+	then, err := recall(ctx, p, q, func(h *history.History, seq uint64) ([]tree.File, error) {
 		from = seq
 		return h.Files(seq)
 	})
@@ -146,8 +159,8 @@ func (p *peer) restore(_ context.Context, q wire.Query) (made wire.Entry, err er
 }
 
 // revert answers with the zero Entry if nothing is left to take back.
-func (p *peer) revert(_ context.Context, q wire.Query) (wire.Entry, error) {
-	entry, err := recall(p, q, (*history.History).Show)
+func (p *peer) revert(ctx context.Context, q wire.Query) (wire.Entry, error) {
+	entry, err := recall(ctx, p, q, (*history.History).Show)
 	if err != nil {
 		return wire.Entry{}, err
 	}

@@ -18,7 +18,7 @@ import (
 type master struct {
 	at      wire.Mark
 	name    string
-	members map[string]wire.Role
+	members map[string]wire.Role // replaced, never changed, as rosters share it
 	files   *tree.Tree
 	guarded bool
 	frozen  bool
@@ -29,7 +29,9 @@ type master struct {
 	interfaces map[tree.ID]string // of the sealed files
 	veiled     bool               // a file has been sealed, so members may have seen different logs
 
-	checkers map[string]*checker.Checker // by the files that they hold only the interfaces of
+	checkers    map[string]*checker.Checker // by the files that they hold only the interfaces of
+	undisturbed context.Context             // the checkers stop when it ends
+	preempted   bool                        // one has stopped in this batch
 
 	unsaved, unsavedBytes int // the steps since the last snapshot
 }
@@ -66,6 +68,7 @@ func decodeMaster(snapshot []byte) (m *master, err error) {
 	m = &master{
 		at: state.At, name: state.Name, members: state.Members, guarded: state.Guarded, frozen: state.Frozen,
 		baselines: state.Baselines, owners: state.Owners, proposals: state.Proposals, interfaces: state.Interfaces, veiled: state.Veiled,
+		undisturbed: context.Background(),
 	}
 	if m.files, err = tree.New(state.Files); err != nil {
 		return nil, fmt.Errorf("%w: %w", store.ErrDamaged, err)
@@ -118,8 +121,11 @@ func (m *master) apply(r record, size int) error {
 		if act.Name != "" {
 			m.name = act.Name
 		}
-		maps.Copy(m.members, act.Members)
-		maps.DeleteFunc(m.members, func(_ string, role wire.Role) bool { return role == "" })
+		if len(act.Members) > 0 {
+			m.members = maps.Clone(m.members)
+			maps.Copy(m.members, act.Members)
+			maps.DeleteFunc(m.members, func(_ string, role wire.Role) bool { return role == "" })
+		}
 		m.guarded = m.guarded || act.Guarded
 		if act.Baseline != "" {
 			m.baselines[act.Baseline] = step.Seq
@@ -137,7 +143,7 @@ func (m *master) apply(r record, size int) error {
 // clone returns a master that changes apart from m. The checkers go by the text that they are given, and are shared.
 func (m *master) clone() *master {
 	c := *m
-	c.members, c.files, c.baselines = maps.Clone(m.members), m.files.Clone(), maps.Clone(m.baselines)
+	c.files, c.baselines = m.files.Clone(), maps.Clone(m.baselines)
 	c.owners, c.proposals, c.interfaces = m.owners.Copy(nil), maps.Clone(m.proposals), maps.Clone(m.interfaces)
 	return &c
 }

@@ -72,11 +72,18 @@ func (r *Relay) unseatAll(session string) {
 // asHost is atTurn for hosts alone. What completes "only the session's host can".
 func (p *peer) asHost(id, what string, f func(*session) error) error {
 	return p.asMember(id, func(s *session) error {
-		if s.master.members[p.account] != wire.Host {
-			return jsonrpc2.NewError(wire.CodeForbidden, "only the session's host can "+what)
+		if err := needHost(s.master.members[p.account], what); err != nil {
+			return err
 		}
 		return f(s)
 	})
+}
+
+func needHost(role wire.Role, what string) error {
+	if role != wire.Host {
+		return jsonrpc2.NewError(wire.CodeForbidden, "only the session's host can "+what)
+	}
+	return nil
 }
 
 func (p *peer) list(ctx context.Context, _ struct{}) ([]wire.Session, error) {
@@ -86,9 +93,9 @@ func (p *peer) list(ctx context.Context, _ struct{}) ([]wire.Session, error) {
 	}
 	all := []wire.Session{}
 	for id := range ids {
-		switch info, err := p.info(ctx, wire.Info{Session: id}); {
+		switch r, err := p.roster(ctx, id); {
 		case err == nil:
-			all = append(all, info)
+			all = append(all, r.describe(p.account))
 		case errors.Is(err, store.ErrDamaged): // it must not hide the others
 			p.relay.log.Error("session damaged", zap.String("session", id), zap.Error(err))
 			all = append(all, wire.Session{ID: id, Name: "(damaged)"})
@@ -100,14 +107,15 @@ func (p *peer) list(ctx context.Context, _ struct{}) ([]wire.Session, error) {
 	return all, nil
 }
 
-func (p *peer) members(_ context.Context, i wire.Info) (all []wire.Member, err error) {
-	err = p.asMember(i.Session, func(s *session) error {
-		for _, name := range slices.Sorted(maps.Keys(s.master.members)) {
-			all = append(all, wire.Member{Name: name, Role: s.master.members[name]})
-		}
-		return nil
-	})
-	return all, err
+func (p *peer) members(ctx context.Context, i wire.Info) (all []wire.Member, err error) {
+	r, err := p.roster(ctx, i.Session)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.members)) {
+		all = append(all, wire.Member{Name: name, Role: r.members[name]})
+	}
+	return all, nil
 }
 
 // ranks holds the roles, each with more rights than the one before.
@@ -115,7 +123,7 @@ var ranks = []wire.Role{"", wire.Viewer, wire.Editor, wire.Host}
 
 func (p *peer) role(ctx context.Context, r wire.SetRole) (none struct{}, err error) {
 	var old wire.Role
-	err = p.asHost(r.Session, "change its members", func(s *session) error {
+	err = p.asHostAtOnce(ctx, r.Session, "change its members", func(s *session) error {
 		r.Name, _ = s.master.member(r.Name)
 		old = s.master.members[r.Name]
 		switch {
@@ -185,7 +193,7 @@ func (p *peer) leave(ctx context.Context, i wire.Info) (none struct{}, err error
 // the relay dies before it has erased the log.
 func (p *peer) delete(ctx context.Context, i wire.Info) (none struct{}, err error) {
 	gone := map[string]wire.Role{}
-	err = p.asHost(i.Session, "delete it", func(s *session) error {
+	err = p.asHostAtOnce(ctx, i.Session, "delete it", func(s *session) error {
 		for name := range s.master.members {
 			gone[name] = ""
 		}

@@ -40,7 +40,7 @@ func (p *peer) asMember(id string, f func(*session) error) error {
 }
 
 func (p *peer) describe(s *session) wire.Session {
-	return wire.Session{ID: s.id, Name: s.master.name, Role: s.master.members[p.account], Seq: s.master.at.Seq, Guarded: s.master.guarded, Frozen: s.master.frozen}
+	return s.master.roster(s.id).describe(p.account)
 }
 
 // step returns one of the peer's that changes the session itself.
@@ -179,7 +179,7 @@ func (p *peer) submit(_ context.Context, sub wire.Submission) (verdict wire.Verd
 }
 
 func (p *peer) log(ctx context.Context, l wire.Log) ([]wire.Step, error) {
-	if err := p.asMember(l.Session, func(*session) error { return nil }); err != nil {
+	if _, err := p.roster(ctx, l.Session); err != nil {
 		return nil, err
 	}
 	page, err := p.relay.store.Steps(ctx, l.Session, l.After)

@@ -60,7 +60,7 @@ func (s *session) operate(author string, o wire.Operate) (wire.Verdict, error) {
 
 // planFor resolves op first in what an account may see, so that no refusal tells it more.
 func (m *master) planFor(account string, op edit.Operation) (edit.Plan, error) {
-	seen, err := op.Plan(m.models(m.state(), account).Check())
+	seen, err := m.planIn(account, op)
 	if fault, ok := errors.AsType[*edit.FaultError](err); ok {
 		d := fault.Diagnostic
 		d.Message = err.Error()
@@ -70,12 +70,17 @@ func (m *master) planFor(account string, op edit.Operation) (edit.Plan, error) {
 	if err != nil && !follows || m.state().hiddenFrom(account) == nil {
 		return seen, err
 	}
-	plan, err := op.Plan(m.models(m.state(), everything).Check())
+	plan, err := m.planIn(everything, op)
 	if err != nil {
 		return plan, errors.New("that would break a sealed file, which you cannot read")
 	}
 	plan.Summary = seen.Summary
 	return plan, nil
+}
+
+func (m *master) planIn(view string, op edit.Operation) (plan edit.Plan, err error) {
+	interrupted := m.examine(m.state(), view, func(models *checker.Checker) { plan, err = op.Plan(models.Check()) })
+	return plan, cmp.Or(interrupted, err)
 }
 
 func changesOf(plan edit.Plan, ids map[string]tree.ID) (changes []tree.Change) {

@@ -82,11 +82,12 @@ func (p *peer) propose(_ context.Context, o wire.Propose) (verdict wire.Verdict,
 	malformed := tree.Check(o.Changes)
 	err = p.asMember(o.Session, func(s *session) (err error) {
 		verdict, err = s.once(p.account, o.ID, o.Base, func(earlier [][]tree.Change) (stale bool, err error) {
+			rebased := o // the turn may be taken again
 			if err = malformed; err == nil {
-				o.Changes, err = tree.Rebase(o.Changes, earlier...)
+				rebased.Changes, err = tree.Rebase(o.Changes, earlier...)
 			}
 			if err == nil {
-				err = s.propose(p.account, o)
+				err = s.propose(p.account, rebased)
 			}
 			return false, err
 		})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -17,7 +18,7 @@ import (
 )
 
 // A session is a master and its sequencer: one goroutine that takes requests
-// first in first out. It never waits for a client or for another session.
+// first in first out, but for urgent ones. It never waits for a client or for another session.
 type session struct {
 	id      string
 	store   store.Store
@@ -27,13 +28,16 @@ type session struct {
 	nudges  chan struct{} // another relay may have done something
 	feed    *feed
 	refused refusals
-	users   int // under Relay.mu
+	urgent  *urgentQueue
+	roster  atomic.Pointer[roster] // nil until the master is loaded
+	users   int                    // under Relay.mu
 
 	// Only the sequencer uses these.
-	master    *master  // nil until it is loaded
-	batch     [][]byte // the steps that are in master and not yet stored
-	lapses    int64    // of the cluster, when master was last compared with the log
-	snapshots errgroup.Group
+	master      *master  // nil until it is loaded
+	batch       [][]byte // the steps that are in master and not yet stored
+	lapses      int64    // of the cluster, when master was last compared with the log
+	snapshots   errgroup.Group
+	undisturbed context.Context // ends when an urgent turn waits
 }
 
 // A turn is one request in the queue. In a cluster it is taken again if its step, or
@@ -49,7 +53,7 @@ const maxBatch = 256
 func newSession(id string, db store.Store, others *cluster, log *zap.Logger) *session {
 	s := &session{
 		id: id, store: db, cluster: others, log: log,
-		turns: make(chan *turn, maxBatch), nudges: make(chan struct{}, 1), feed: newFeed(id, db, others),
+		turns: make(chan *turn, maxBatch), nudges: make(chan struct{}, 1), feed: newFeed(id, db, others), urgent: newUrgentQueue(),
 	}
 	s.snapshots.SetLimit(1)
 	return s
@@ -72,6 +76,8 @@ func (s *session) run() {
 			if err := s.advance(nil, nil); errors.Is(err, store.ErrDamaged) {
 				s.log.Error("session damaged", zap.String("session", s.id), zap.Error(err))
 			}
+		case <-s.urgent.arrived:
+			s.answerUrgent()
 		case first, open := <-s.turns:
 			if !open {
 				s.retire()
@@ -83,6 +89,7 @@ func (s *session) run() {
 				turns = append(turns, <-s.turns)
 			}
 			for len(turns) > 0 {
+				s.answerUrgent()
 				turns = turns[s.answer(turns):]
 			}
 		}
@@ -105,6 +112,9 @@ func (s *session) answer(turns []*turn) int {
 	}
 	results := make([]error, len(turns))
 	err := s.advance(turns, results)
+	if again := slices.Index(results, errPreempted); again >= 0 && err == nil {
+		turns = turns[:again]
+	}
 	for i, t := range turns {
 		t.done <- cmp.Or(err, results[i])
 	}
@@ -115,6 +125,9 @@ func (s *session) advance(turns []*turn, results []error) (err error) {
 	defer func() {
 		if p := recover(); p != nil { // one session's fault must not end the others
 			s.master, err = nil, panicked(p)
+		}
+		if err == nil {
+			s.roster.Store(s.master.roster(s.id))
 		}
 	}()
 	ctx := context.Background()
@@ -145,8 +158,14 @@ func (s *session) load(ctx context.Context) (err error) {
 func (s *session) take(ctx context.Context, turns []*turn, results []error) error {
 	head := s.master.at.Seq
 	s.batch = nil
+	s.master.undisturbed, s.master.preempted = s.undisturbed, false
 	for i, t := range turns {
-		results[i] = t.take()
+		if !s.master.preempted {
+			results[i] = t.take()
+		}
+		if s.master.preempted {
+			results[i] = errPreempted
+		}
 	}
 	if len(s.batch) == 0 {
 		return nil
@@ -155,6 +174,7 @@ func (s *session) take(ctx context.Context, turns []*turn, results []error) erro
 		return err
 	}
 	s.batch = nil
+	s.roster.Store(s.master.roster(s.id)) // before any member hears of the steps
 	s.feed.publish()
 	s.cluster.tell(hint{Kind: hintSteps, Session: s.id})
 	if s.master.snapshotDue() {
