@@ -45,7 +45,7 @@ func TestManyFaultsShareANoticeInAnEditor(t *testing.T) {
 	t.Parallel()
 	ana := newSite(t).host(files{"a.devs": ""})
 	for i := range 10 {
-		ana.write(files{fmt.Sprintf("%d.devs", i): strings.Repeat("x", 4<<20+1)})
+		ana.write(files{fmt.Sprintf("%d?.devs", i): ""}) // a name that Windows forbids
 	}
 	for running, want := range map[bool]int{false: 10, true: 1} {
 		f := ana.open()
