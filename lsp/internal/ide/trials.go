@@ -33,7 +33,9 @@ func newTrials(base *check.Snapshot, path string, patience time.Duration) *trial
 }
 
 // late reports whether no more trials should be made.
-func (t *trials) late() bool { return t.count >= sureTrials && !time.Now().Before(t.deadline) }
+func (t *trials) late() bool {
+	return t.base.Err() != nil || t.count >= sureTrials && !time.Now().Before(t.deadline)
+}
 
 // try returns what the base would be after changes.
 func (t *trials) try(changes edit.Changes) *check.Snapshot {

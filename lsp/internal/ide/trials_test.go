@@ -1,6 +1,7 @@
 package ide
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -57,6 +58,11 @@ func TestTheFaultAtTheCursorIsFixedFirst(t *testing.T) {
 	}
 	if got := titles(actionsWithin(0, snap, mainFile, source.Span{Start: at, End: at})); len(got) != sureTrials || got[len(got)-1] != want {
 		t.Errorf("with no time, got %q", got)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if !newTrials(snap.WithContext(ctx), mainFile, time.Hour).late() {
+		t.Error("a cancelled request goes on with its trials")
 	}
 }
 
