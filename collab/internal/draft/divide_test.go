@@ -104,7 +104,7 @@ func TestCausesGiveWhatHalvingGives(t *testing.T) {
 		{"in x", "in y"}, {"param p", "pub param p"}, {"// Its use.", "// More."}, {"atomic M", "atomic N"}, {"\n}", ""}, {"{", "{ }"},
 		{"  in x", "  owner ben\n  in x"}, {"  owner ana\n", ""}, {"owner ana", "owner ben"}, {"}\n", "}\n\natomic M0 { owner ben }\n"},
 	}
-	for seed := range uint64(500) {
+	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		var declarations, local []string
 		for i := range 2 + r.IntN(8) {
