@@ -2,6 +2,9 @@ package wire
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"io"
 	"sync"
 	"time"
 
@@ -33,6 +36,11 @@ func (s stream) Read(ctx context.Context) (jsonrpc2.Message, int64, error) {
 		return nil, 0, err
 	}
 	msg, err := jsonrpc2.DecodeMessage(data)
+	if errors.Is(err, jsonrpc2.ErrParse) {
+		// The socket takes a connection that ends between two frames for the end of their
+		// message. Callers must see a lost connection, and not an error that the other side sent.
+		err = fmt.Errorf("a message is cut short or is not JSON: %w", io.ErrUnexpectedEOF)
+	}
 	return msg, int64(len(data)), err
 }
 
