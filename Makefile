@@ -54,12 +54,14 @@ lint: $(GOLANGCI_LINT) $(NODE_MODULES)
 	$(GOLANGCI_LINT) run $(PACKAGES)
 	cd editor-ext && npm run --silent lint
 
-# Plays SEEDS simulated sessions, in memory if the system has a folder for that. Then kills
-# a relay under load KILLS times on each store. SEED repeats the choices of such a run.
+# Plays SEEDS simulated sessions, in memory if the system has a folder for that. Then fails and
+# crashes a simulated disk, and kills a relay under load KILLS times on each store.
+# SEED repeats the choices of such a run.
 # First, a large session crosses a slow link.
 soak: git postgres nginx
 	go test -count 1 -run '^TestSlowLink$$' ./collab/client -slow
 	$(if $(wildcard /dev/shm),TMPDIR=/dev/shm) go test -count 1 -timeout 4h -run '^TestSimulation$$' ./collab/client -seeds $(or $(SEEDS),10000)
+	go test -count 1 -timeout 1h -run '^TestFailuresAndCrashes$$' ./collab/internal/lsm -seeds 500
 	go test -v -count 1 -timeout 2h -run '/^kill$$' ./collab/internal/faults -kills $(or $(KILLS),300) -seed $(or $(SEED),$(shell date +%s))
 
 # Go runs one fuzz target at a time.
