@@ -1,15 +1,10 @@
 package lsp
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"io"
-	"net"
 	"strings"
 	"testing"
 
-	"go.lsp.dev/jsonrpc2"
 	"go.lsp.dev/protocol"
 
 	"github.com/codevs-lang/codevs/lsp/internal/fake"
@@ -46,44 +41,22 @@ func TestRequestsAreAnsweredDuringACheckAndAnEditEndsIt(t *testing.T) {
 }
 
 func TestCancellingARequestEndsItsCheck(t *testing.T) {
-	near, far := net.Pipe()
-	exited := make(chan error)
-	go func() { exited <- serve(t)(far) }()
-	messages := jsonrpc2.NewHeaderStream(near)
-	send := func(body string) {
-		_, err := io.WriteString(near, frames(`{"jsonrpc":"2.0",`+body+"}"))
-		must(t, err)
-	}
-	answer := func() error {
-		for {
-			msg, _, err := messages.Read(context.Background())
-			must(t, err)
-			if response, ok := msg.(*jsonrpc2.Response); ok {
-				return response.Err()
-			}
-			if note, ok := msg.(*jsonrpc2.Notification); ok && strings.Contains(string(note.Params()), "limit") {
-				t.Fatal("the check was finished")
-			}
-		}
-	}
+	c := newRawClient(t)
 	const document = `"textDocument":{"uri":"untitled:1"}`
-	send(`"id":1,"method":"initialize","params":{}`)
-	must(t, answer())
-	send(fmt.Sprintf(`"method":"textDocument/didOpen","params":{"textDocument":{"uri":"untitled:1","text":%q}}`, slip))
+	c.send(fmt.Sprintf(`"method":"textDocument/didOpen","params":{"textDocument":{"uri":"untitled:1","text":%q}}`, slip))
 	// Code actions are about this very text, so the edit alone would not end their check.
-	send(`"id":2,"method":"textDocument/codeAction","params":{` + document + `}`)
-	send(`"id":3,"method":"textDocument/foldingRange","params":{` + document + `}`)
-	must(t, answer())
-	send(`"method":"textDocument/didChange","params":{` + document + `,"contentChanges":[{"text":""}]}`)
-	send(`"method":"$/cancelRequest","params":{"id":2}`)
-	wantCode(t, answer(), protocol.CodeRequestCancelled)
-	send(`"id":4,"method":"codevs/settle"`)
-	must(t, answer())
-
-	must(t, near.Close())
-	if err := <-exited; !errors.Is(err, ErrNoShutdown) {
-		t.Errorf("got %v, want %v", err, ErrNoShutdown)
+	c.send(`"id":2,"method":"textDocument/codeAction","params":{` + document + `}`)
+	c.send(`"id":3,"method":"textDocument/foldingRange","params":{` + document + `}`)
+	must(t, c.answer())
+	c.send(`"method":"textDocument/didChange","params":{` + document + `,"contentChanges":[{"text":""}]}`)
+	c.send(`"method":"$/cancelRequest","params":{"id":2}`)
+	wantCode(t, c.answer(), protocol.CodeRequestCancelled)
+	c.send(`"id":4,"method":"codevs/settle"`)
+	must(t, c.answer())
+	if heard := strings.Join(c.heard, "\n"); strings.Contains(heard, "limit") {
+		t.Errorf("the check was finished: %s", heard)
 	}
+	c.leave()
 }
 
 func typeDuringACheck(s *site) {

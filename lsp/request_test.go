@@ -13,38 +13,59 @@ import (
 	"go.uber.org/zap"
 )
 
-func TestCancellation(t *testing.T) {
+// A rawClient reads from the server only while it waits for an answer.
+type rawClient struct {
+	t        *testing.T
+	conn     net.Conn
+	messages jsonrpc2.Stream
+	exited   chan error
+	heard    []string // the parameters of notifications
+}
+
+func newRawClient(t *testing.T) *rawClient {
+	t.Helper()
 	near, far := net.Pipe()
-	exited := make(chan error)
-	go func() { exited <- serve(t)(far) }()
-	answers := jsonrpc2.NewHeaderStream(near)
-	send := func(body string) {
-		_, err := io.WriteString(near, frames(`{"jsonrpc":"2.0",`+body+"}"))
-		must(t, err)
-	}
-	answer := func() error {
-		for {
-			msg, _, err := answers.Read(context.Background())
-			must(t, err)
-			if response, ok := msg.(*jsonrpc2.Response); ok {
-				return response.Err()
-			}
+	c := &rawClient{t: t, conn: near, messages: jsonrpc2.NewHeaderStream(near), exited: make(chan error)}
+	go func() { c.exited <- serve(t)(far) }()
+	c.send(`"id":1,"method":"initialize","params":{}`)
+	must(t, c.answer())
+	return c
+}
+
+func (c *rawClient) send(body string) {
+	_, err := io.WriteString(c.conn, frames(`{"jsonrpc":"2.0",`+body+"}"))
+	must(c.t, err)
+}
+
+func (c *rawClient) answer() error {
+	for {
+		msg, _, err := c.messages.Read(context.Background())
+		must(c.t, err)
+		switch msg := msg.(type) {
+		case *jsonrpc2.Response:
+			return msg.Err()
+		case *jsonrpc2.Notification:
+			c.heard = append(c.heard, string(msg.Params()))
 		}
 	}
-	send(`"id":1,"method":"initialize","params":{}`)
-	must(t, answer())
+}
 
-	// Nothing is read for now, so the server cannot publish, and the request waits.
-	send(`"method":"textDocument/didOpen","params":{"textDocument":{"uri":"untitled:1","text":"?"}}`)
-	send(`"id":"slow","method":"codevs/settle"`)
-	send(`"method":"$/cancelRequest","params":{"id":"slow"}`)
-	send(`"method":"$/afterTheCancellation"`)
-	wantCode(t, answer(), protocol.CodeRequestCancelled)
-
-	must(t, near.Close())
-	if err := <-exited; !errors.Is(err, ErrNoShutdown) {
-		t.Errorf("got %v, want %v", err, ErrNoShutdown)
+func (c *rawClient) leave() {
+	must(c.t, c.conn.Close())
+	if err := <-c.exited; !errors.Is(err, ErrNoShutdown) {
+		c.t.Errorf("got %v, want %v", err, ErrNoShutdown)
 	}
+}
+
+func TestCancellation(t *testing.T) {
+	c := newRawClient(t)
+	// Nothing is read for now, so the server cannot publish, and the request waits.
+	c.send(`"method":"textDocument/didOpen","params":{"textDocument":{"uri":"untitled:1","text":"?"}}`)
+	c.send(`"id":"slow","method":"codevs/settle"`)
+	c.send(`"method":"$/cancelRequest","params":{"id":"slow"}`)
+	c.send(`"method":"$/afterTheCancellation"`)
+	wantCode(t, c.answer(), protocol.CodeRequestCancelled)
+	c.leave()
 }
 
 func TestPanicIsAnAnswer(t *testing.T) {

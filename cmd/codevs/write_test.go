@@ -83,7 +83,8 @@ func TestAStoppedCommandChangesAllFilesOrNone(t *testing.T) {
 			undone := status == exitInterrupted
 			if signal == syscall.SIGKILL {
 				output, err := codevsIn(filepath.Dir(dir), "check").CombinedOutput()
-				if undone = strings.Contains(string(output), "its change has been undone"); err != nil {
+				undone = strings.Contains(string(output), "its change has been undone")
+				if err != nil {
 					t.Errorf("check after %v: %v: %s", args, err, output)
 				}
 			}

@@ -24,9 +24,9 @@ func (f *Folder) bindDocuments(judged bool) {
 		}
 		if r := f.machine.OnDisk(d.path); r != nil {
 			d.attach(r)
-		} else if r = f.machine.MovedFrom(d.path, d.passed); r != nil {
-			d.attach(r)
-			f.inform("%s is now %s; open it there", d.path, r.File.Path)
+		} else if moved := f.machine.MovedFrom(d.path, d.passed); moved != nil {
+			d.attach(moved)
+			f.inform("%s is now %s; open it there", d.path, moved.File.Path)
 		}
 	}
 }

@@ -38,7 +38,8 @@ func (f *Folder) syncDisk(choice reconcile.Choice) (round, error) {
 	if f.replica.At().Seq == 0 { // before the first snapshot, nothing says which files are new
 		return r, nil
 	}
-	if r.wait = f.scan(r.listing, before, choice); r.wait > 0 {
+	r.wait = f.scan(r.listing, before, choice)
+	if r.wait > 0 {
 		return r, nil
 	}
 	f.notePause()
@@ -68,7 +69,8 @@ func (f *Folder) scan(l *listing, before []gitState, choice reconcile.Choice) (w
 	survey := f.survey(l)
 	facts := reconcile.Facts{Grace: f.grace, Choice: choice, Copied: f.copied}
 	var steady bool
-	if facts.Checkouts, steady = f.checkouts.examine(f.machine, l, survey, before); !steady {
+	facts.Checkouts, steady = f.checkouts.examine(f.machine, l, survey, before)
+	if !steady {
 		return diskDelay
 	}
 	wait, faults := f.machine.Decide(survey, facts)

@@ -42,7 +42,8 @@ func (h *histories) resize(kept *keptHistory, size int) {
 	kept.size = size
 	total := 0
 	for i, k := range slices.Backward(h.recent) {
-		if total += k.size; total > maxHistoryBytes {
+		total += k.size
+		if total > maxHistoryBytes {
 			h.recent = slices.Delete(h.recent, 0, i+1)
 			return
 		}

@@ -33,7 +33,8 @@ func (u *unit) checkPhases(b *Behaviour, first int) {
 	if len(b.Phases) == 0 || u.model.broken {
 		return
 	}
-	if b.lostGoto = b.lostGoto || u.lostGoto(b, first); b.lostGoto {
+	b.lostGoto = b.lostGoto || u.lostGoto(b, first)
+	if b.lostGoto {
 		return
 	}
 	later := func(phases []int) []int { return slices.DeleteFunc(phases, func(i int) bool { return i < first }) }
@@ -50,7 +51,8 @@ func (u *unit) checkPhases(b *Behaviour, first int) {
 		if p.Place.Origin != u.Origin {
 			continue
 		}
-		if own = append(own, i); !reached[i-first] {
+		own = append(own, i)
+		if !reached[i-first] {
 			u.stmt = p.Place.Span.Start
 			u.errorf(source.UnreachablePhase, p.Place.Span, "no `goto` leads to %s from the first phase, `init` or a handler outside the phases", q(u.model.Phases.List[i].Name))
 		}

@@ -62,7 +62,8 @@ func Abs(path string) (string, error) {
 func Key(path string) string {
 	key := spelledChild(Canonical(filepath.Dir(path)), filepath.Base(path))
 	if target := realPath(key); target != key {
-		if target = Canonical(target); isAlias(key, target) {
+		target = Canonical(target)
+		if isAlias(key, target) {
 			return target
 		}
 	}

@@ -35,7 +35,8 @@ func (r breakage) work(t testing.TB, n int, apart bool) (master *tree.Tree, work
 	for i, text := range pieces {
 		f := tree.File{ID: tree.ID(fmt.Sprint(i)), Path: fmt.Sprintf("%05d.devs", i), Text: text}
 		files = append(files, f)
-		if f.Text = strings.ReplaceAll(text, r.old, r.word); f.Text != text {
+		f.Text = strings.ReplaceAll(text, r.old, r.word)
+		if f.Text != text {
 			work = append(work, Work{File: f, Op: ot.Diff(text, f.Text)})
 		}
 	}

@@ -112,8 +112,11 @@ func (h *History) add(step wire.Step) error {
 	e := &entry{Entry: wire.Entry{Seq: step.Seq, Author: step.Author, Time: step.Time, Summary: step.Summary}, began: step.Time}
 	if typed {
 		e = h.addTyping(e, step.Changes, pairs)
-	} else if e.changes = h.describe(pairs); step.Act == nil && step.Operation == "" && len(e.changes) > 0 {
-		e.Summary = Summarize(e.changes)
+	} else {
+		e.changes = h.describe(pairs)
+		if step.Act == nil && step.Operation == "" && len(e.changes) > 0 {
+			e.Summary = Summarize(e.changes)
+		}
 	}
 	if step.Act != nil && step.Act.Baseline != "" {
 		h.baselines[step.Act.Baseline] = step.Seq

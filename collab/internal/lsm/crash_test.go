@@ -79,7 +79,9 @@ func runWithFailures(t *testing.T, seed uint64) (made []state, failed map[uint64
 		next, n := made[len(made)-1].with(changes), uint64(len(made))
 		if err := apply(db, changes); err == nil {
 			made = append(made, next)
-		} else if failed[n] = append(failed[n], next); !errors.Is(err, syscall.EIO) {
+		} else if errors.Is(err, syscall.EIO) {
+			failed[n] = append(failed[n], next)
+		} else {
 			t.Fatal(err)
 		}
 		if !maps.Equal(contents(t, db), made[len(made)-1]) {

@@ -132,7 +132,8 @@ func (d *fakeDisk) after(c crash) image {
 		names = d.names
 	}
 	for name, node := range names {
-		if files[name] = node.synced; c.contents {
+		files[name] = node.synced
+		if c.contents {
 			files[name] = node.cached
 		}
 	}

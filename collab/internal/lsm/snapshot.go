@@ -43,7 +43,8 @@ func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 	err = guarded(s.dir, func() error {
 		var newest uint64
 		for _, r := range s.version.runs {
-			if r = r.overlapping(key, key); !r.mayHold(key) || len(r) == 1 && r[0].MaxVersion() <= newest {
+			r = r.overlapping(key, key)
+			if !r.mayHold(key) || len(r) == 1 && r[0].MaxVersion() <= newest {
 				continue
 			}
 			it := runIterator{run: r}

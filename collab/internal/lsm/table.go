@@ -35,7 +35,8 @@ func guarded(path string, read func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if p := recover(); p != nil {
-			if err, _ = p.(error); !errors.Is(err, ErrDamaged) {
+			err, _ = p.(error)
+			if !errors.Is(err, ErrDamaged) {
 				err = damaged(path, "a block cannot be read")
 			}
 		}
@@ -151,7 +152,8 @@ func (w *tableWriter) add(key []byte, value y.ValueStruct) error {
 		w.builder, w.size = table.NewTableBuilder(settings), 0
 	}
 	w.builder.Add(key, value, 0)
-	if w.size += len(key) + len(value.Value); w.size < w.db.tableSize {
+	w.size += len(key) + len(value.Value)
+	if w.size < w.db.tableSize {
 		return nil
 	}
 	return w.endTable()

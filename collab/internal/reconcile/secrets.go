@@ -81,7 +81,8 @@ func (s *secrets) findIn(file *replica.File, isNew bool) (reason string) {
 	s.refresh()
 	var from string
 	if isNew {
-		if from = s.current.InNewFile(file.Text); from == "" {
+		from = s.current.InNewFile(file.Text)
+		if from == "" {
 			from = s.former.InNewFile(file.Text)
 		}
 	} else {
