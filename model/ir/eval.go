@@ -15,7 +15,6 @@ const (
 
 const (
 	itemBytes  = 32      // the memory of an item, with room for its list to grow
-	itemSteps  = 5       // and the time to make it
 	billedOver = 1 << 12 // a budget is charged when this many steps are owed
 )
 
@@ -99,15 +98,10 @@ func (m *Evaluator) Set(slot int, v Value) {
 }
 
 func (m *Evaluator) spend(steps int) {
-	m.count(steps)
-	m.owe(steps)
-}
-
-// count charges steps to the evaluator's own limit alone.
-func (m *Evaluator) count(steps int) {
 	if m.steps += steps; m.steps > maxSteps {
 		fail("%w: over %d million steps", ErrTooMuch, maxSteps/1_000_000)
 	}
+	m.owe(steps)
 }
 
 // owe charges steps to the budget alone.
@@ -124,8 +118,7 @@ func (m *Evaluator) owe(steps int) {
 // makeItems charges for items of a list or record that are about to be made.
 func (m *Evaluator) makeItems(n int) {
 	m.owed.bytes += n * itemBytes
-	m.count(n * stepsPerItem)
-	m.owe(n * itemSteps)
+	m.spend(n * stepsPerItem)
 }
 
 func known(values []Value, slot int) Value {
