@@ -15,6 +15,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/codevs-lang/codevs/testdata/network"
 )
 
 // relayKills holds, for each script, what kills its latest relay.
@@ -24,8 +26,14 @@ var relayKills sync.Map
 // of the one before if there was one, and sets $URL, $ADMIN and $LINK from its output.
 func startRelay(ts *testscript.TestScript, _ bool, flags []string) {
 	_, address, _ := strings.Cut(ts.Getenv("URL"), "://")
+	if address == "" {
+		reserved, lock, err := network.Reserve()
+		ts.Check(err)
+		ts.Defer(func() { _ = lock.Close() })
+		address = reserved
+	}
 	bin, _, _ := strings.Cut(ts.Getenv("PATH"), string(os.PathListSeparator)) // where the script finds codevs
-	cmd := exec.Command(filepath.Join(bin, "codevs"), "relay", "--data", ts.MkAbs("relay-data"), "--listen", cmp.Or(address, "127.0.0.1:0"))
+	cmd := exec.Command(filepath.Join(bin, "codevs"), "relay", "--data", ts.MkAbs("relay-data"), "--listen", address)
 	cmd.Args = append(cmd.Args, flags...)
 	stdout, err := cmd.StdoutPipe()
 	ts.Check(err)

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/codevs-lang/codevs/collab/relay"
+	"github.com/codevs-lang/codevs/testdata/network"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -39,7 +40,10 @@ type site struct {
 }
 
 func newSite(t testing.TB) *site {
-	s := &site{TB: t, config: relay.Config{Data: t.TempDir(), Listen: "127.0.0.1:0"}}
+	address, lock, err := network.Reserve()
+	must(t, err)
+	t.Cleanup(func() { must(t, lock.Close()) })
+	s := &site{TB: t, config: relay.Config{Data: t.TempDir(), Listen: address}}
 	s.start()
 	return s
 }

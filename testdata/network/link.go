@@ -1,4 +1,4 @@
-// Package network gives tests slow links, and a web server in front of a relay.
+// Package network gives tests slow links, ports of their own, and a web server in front of a relay.
 package network
 
 import (
