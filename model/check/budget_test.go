@@ -70,7 +70,7 @@ func TestEveryKindOfWorkHasABudget(t *testing.T) {
 		"couplings in every aspect":  {cell + "coupled T {\n" + repeat(300, "part p#: C; self.x -> p#.x") + repeat(300, "aspect s# { }") + "in x }", ""},
 		"parts with many parameters": {"atomic B {\n" + repeat(1200, "param p# = 0") + "}\ncoupled T {\n" + repeat(1200, "part b#: B") + "}", "steps"},
 		"settings down a chain":      {"atomic M0 { param p0 = 0 }\n" + repeat(1500, "atomic M# is M@ { param p# = 0; p0 = # }"), ""},
-		"instances":                  {cell + "coupled T { part a, b: C[9000]; for i in 0..9000 { a[i].y -> b[i].x } }\n" + repeat(40, "instance I# of T { }"), "steps"},
+		"instances":                  {cell + "coupled T { param n = 1; part a, b: C[9000]; for i in 0..9000 { a[i].y -> b[i].x } }\n" + repeat(40, "instance I# of T { set n = # }"), "steps"},
 		"mappings":                   {hosts + "software S { part p: P[100000] }\nsystem Y { part s: S; part h: H; map s.p[*] -> h.g.u[*] }", ""},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -258,8 +258,12 @@ func (a *Analysis) instanceFindings(sym Symbol) []finding {
 	if b == nil {
 		return nil
 	}
-	v, whole := b.judge(), &line{at: inst.Place}
-	found := v.pruned
+	v, whole := a.verdict(inst.Root, nil), &line{at: inst.Place}
+	standard := v.faults
+	if len(inst.lines) > 0 {
+		v = b.judge()
+	}
+	found := slices.Clip(v.pruned)
 	if names := b.unset(0); len(names) > 0 {
 		found = append(found, whole.fault(source.MissingArgument, unsetMessage, b.Model.title(), listed(names)))
 	}
@@ -270,7 +274,7 @@ func (a *Analysis) instanceFindings(sym Symbol) []finding {
 		path, model := b.FirstAbstract()
 		found = append(found, whole.fault(source.UnresolvedChoice, "%s is still the abstract %s; add `choose %s = …` with one of its specializations", q(path), model.title(), path))
 	}
-	for _, f := range without(v.faults, a.verdict(inst.Root, nil).faults) {
+	for _, f := range without(v.faults, standard) {
 		found = append(found, f.movedTo(a.culpritLine(inst, f), "in this instance, "))
 	}
 	return found

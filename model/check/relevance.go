@@ -74,6 +74,9 @@ func (a *Analysis) canFail(e *ir.Expr) bool {
 		}
 		switch e.Op {
 		case ir.Divide, ir.Modulo:
+			if e.Args[1].Has(ir.Param) || e.Args[1].Has(ir.Local) { // an evaluation that fails is slow
+				return true
+			}
 			divisor, err := a.constant(e.Args[1])
 			return err != nil || divisor == 0.0 || divisor == int64(0)
 		case ir.Convert:

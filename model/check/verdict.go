@@ -216,7 +216,7 @@ func (j *judge) element(at Spot, n int, wanted []bool) {
 	held := j.a.budget.Held()
 	args, prunings := j.arguments(part, at.Index, wanted), j.pruningsOf(part.Name, at.Index)
 	model, lost := chosenModel(j.a, prunings, part.Model)
-	if lost || !j.afford(part.At, bindSteps, 0) {
+	if lost || !j.afford(part.At, runSteps, 0) {
 		return
 	}
 	standard := j.a.verdictOn(use{model, "", !j.rounds}, nil)

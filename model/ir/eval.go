@@ -14,8 +14,9 @@ const (
 )
 
 const (
-	itemBytes  = 32      // the memory of an item, with room for its list to grow
-	billedOver = 1 << 12 // a budget is charged when this many steps are owed
+	itemBytes   = 32      // the memory of an item, with room for its list to grow
+	resultSteps = 2       // the time of an operator, whose result is allocated
+	billedOver  = 1 << 12 // a budget is charged when this many steps are owed
 )
 
 // The errors of evaluation that callers tell apart from the rest, which are
@@ -160,6 +161,7 @@ func (m *Evaluator) eval(e *Expr) Value {
 	}
 	for _, arg := range e.Args[1:] {
 		x = m.binary(e.Op, x, m.eval(arg))
+		m.owed.steps += resultSteps
 	}
 	return x
 }
