@@ -16,7 +16,7 @@ DIST := GOOS= GOARCH= go run ./cmd/dist
 VERSION :=
 TARGETS :=
 
-.PHONY: build install dist vsix test test-vscode lint fuzz soak bench bench-relay
+.PHONY: build install dist vsix test test-tools test-vscode lint fuzz soak bench bench-relay
 .PHONY: neovim emacs tmux git postgres nginx pgbouncer strace
 
 build:
@@ -35,8 +35,18 @@ vsix: $(NODE_MODULES)
 	mv bin/vsix/*.vsix bin/codevs.vsix
 	rm -r bin/vsix
 
-test: git lint test-vscode postgres nginx pgbouncer strace
+# Downloads leave the processor idle, so the linters run beside them.
+test: git
+	$(MAKE) --no-print-directory -j2 lint test-tools
+	$(MAKE) --no-print-directory test-vscode
 	go test -race ./...
+
+# One at a time, since apt takes a lock.
+test-tools:
+	@for tool in postgres nginx pgbouncer strace neovim emacs tmux; do $(MAKE) --no-print-directory $$tool || exit; done
+ifeq ($(shell uname -sm),Linux x86_64)
+	editor-ext/test/install-vscode.sh "$(CODEVS_VSCODE)"
+endif
 
 # ONLY picks tests by their titles.
 test-vscode: build vsix neovim emacs tmux
