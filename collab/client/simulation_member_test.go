@@ -30,7 +30,28 @@ type member struct {
 }
 
 func (m *member) did(format string, args ...any) {
+	m.notes.Lock()
+	defer m.notes.Unlock()
 	m.trace = append(m.trace, m.name+": "+fmt.Sprintf(format, args...))
+}
+
+func (m *member) notify(n Notice) {
+	m.did("is told: %s", n.Text)
+	m.notes.Lock()
+	defer m.notes.Unlock()
+	m.told += n.Text
+}
+
+func (m *member) wasTold(text string) bool {
+	m.notes.Lock()
+	defer m.notes.Unlock()
+	return strings.Contains(m.told, text)
+}
+
+func (m *member) forgetNotices() {
+	m.notes.Lock()
+	defer m.notes.Unlock()
+	m.told = ""
 }
 
 func (m *member) session() Session {

@@ -37,10 +37,7 @@ func (m *member) start() {
 }
 
 func (m *member) startCommand() {
-	f, err := m.session().Open(Options{Notify: func(n Notice) {
-		m.told += n.Text
-		m.did("is told: %s", n.Text)
-	}})
+	f, err := m.session().Open(Options{Notify: m.notify})
 	must(m, err)
 	m.folder, m.writes, f.grace = f, -1, 0
 	f.beforeWrite = func() error {

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -30,7 +31,9 @@ type world struct {
 	seed    uint64
 	root    string
 	members []*member
-	trace   []string
+
+	notes sync.Mutex // guards trace and what members are told, since notices come from any goroutine
+	trace []string
 
 	last    int
 	authors map[string]string // of each number
@@ -82,6 +85,8 @@ func play(t *testing.T, seed uint64, homes []Home) {
 			m.kill()
 		}
 		if t.Failed() {
+			w.notes.Lock()
+			defer w.notes.Unlock()
 			t.Logf("to repeat: go test ./collab/client -run TestSimulation -seeds 1 -seed %d\n%s", seed, strings.Join(w.trace, "\n"))
 		}
 	}()
@@ -133,7 +138,7 @@ func (w *world) end() {
 	}
 	for range 2 {
 		for _, m := range w.members {
-			m.told = ""
+			m.forgetNotices()
 			m.sync()
 		}
 	}
@@ -147,7 +152,7 @@ func (w *world) end() {
 		disk := m.files()
 		for path, text := range disk {
 			// A second spelling of a name stays where it is, and each sync says that it is not shared.
-			if strings.Contains(path, ".local") || strings.Contains(m.told, fmt.Sprintf("not shared: %q collides", path)) {
+			if strings.Contains(path, ".local") || m.wasTold(fmt.Sprintf("not shared: %q collides", path)) {
 				maps.Copy(found, numbersIn(text))
 			}
 			m.checkSecrets(path, text)
