@@ -64,14 +64,13 @@ func (m *Evaluator) binary(op Op, a, b Value) Value {
 		return must(RealOperation(op, a, b.(float64)))
 	}
 	x, y := a.(string), b.(string)
-	if op == Add {
-		m.owed.bytes += len(x) + len(y)
+	if op != Add {
+		m.spend(len(x) + len(y))
+		return ordering(op, x, y)
 	}
+	m.owed.bytes += len(x) + len(y)
 	m.spend(len(x) + len(y))
-	if op == Add {
-		return x + y
-	}
-	return ordering(op, x, y)
+	return x + y
 }
 
 // compare charges for comparing v with another value.

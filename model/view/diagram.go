@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"github.com/codevs-lang/codevs/model/check"
-	"github.com/codevs-lang/codevs/model/internal/pick"
 	"github.com/codevs-lang/codevs/model/source"
 	"github.com/codevs-lang/codevs/model/syntax"
 )
@@ -79,7 +78,7 @@ func Draw(a *check.Analysis, sym check.Symbol, aspect string) *Diagram {
 	return d.Diagram
 }
 
-// maxPorts bounds those of a diagram's parts together. A short text can ask for
+// maxPorts is how many ports the parts of a diagram may have. A short text can ask for
 // millions: a thousand parts of a model with a thousand ports.
 const maxPorts = 200_000
 
@@ -101,7 +100,7 @@ func gather(a *check.Analysis, sym check.Symbol, aspect string) *drawing {
 	}
 	d.ownPorts()
 	switch kind := b.Model.Kind; {
-	case d.portsInside(b, pick.If(kind == syntax.System, 3, pick.If(kind == syntax.Hardware, 2, 1)), maxPorts) > maxPorts:
+	case d.portsInside(b, levelsShown(kind), maxPorts) > maxPorts:
 		d.note(fmt.Sprintf("The parts have over %d ports, which is too many to draw.", maxPorts))
 	case kind == syntax.Atomic:
 		d.phases()
@@ -117,15 +116,26 @@ func gather(a *check.Analysis, sym check.Symbol, aspect string) *drawing {
 	return d
 }
 
+// levelsShown returns how many levels of parts the diagram of a model has.
+func levelsShown(kind syntax.Kind) int {
+	switch kind {
+	case syntax.System:
+		return 3 // layers, groups and their members
+	case syntax.Hardware:
+		return 2
+	}
+	return 1
+}
+
 // portsInside counts the parts and their ports down to some depth, and stops soon after most.
 func (d *drawing) portsInside(b *check.Binding, depth, most int) (n int) {
-	for i := 0; i < len(b.Counts) && n <= most; i++ {
+	for i := 0; depth > 0 && i < len(b.Counts) && n <= most; i++ {
 		n++
 		m := d.a.Model(b.Layout.Parts.List[i].Model)
 		if d.pruned || depth > 1 {
 			if inner := b.Element(check.Spot{Part: i, Index: check.EveryElement}); inner != nil {
 				m = inner.Model
-				n += d.portsInside(inner, depth-1, pick.If(depth > 1, most-n, -1))
+				n += d.portsInside(inner, depth-1, most-n)
 			}
 		}
 		if m != nil {

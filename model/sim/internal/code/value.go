@@ -246,7 +246,7 @@ func (m *Machine) Fit(v Value, t *ir.Type) Value {
 	case v.leastText() > MaxText:
 		m.Fail("a value of type %s is not of type %s", v.Type, t)
 	}
-	m.Fail("%.40s is not of type %s", ir.Format(v.Export()), t)
+	m.Fail("%s is not of type %s", ir.Abbreviate(v.Export(), 40), t)
 	return v
 }
 
