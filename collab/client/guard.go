@@ -125,7 +125,7 @@ const longestLockedCheck = 50 * time.Millisecond
 //
 // A check can be long, and typing must not wait for it, so the lock is released.
 // If the work has changed meanwhile, a second check has little left to do. That
-// one keeps the lock, so that a busy session cannot put the work off for ever.
+// one keeps the lock, so that the work stays as it is, but gives up if it takes long.
 func (f *Folder) judgeWork(ctx context.Context, now judged, saved bool) (judged, []draft.Share, error) {
 	g, master := &f.guard, f.replica.Master()
 	var shares []draft.Share
